@@ -1,0 +1,73 @@
+"""Reaching the database, embedded or not, with its schema up to date."""
+
+import threading
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import psycopg
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
+from sqlalchemy import Connection, Engine, create_engine, func, select
+
+from db import embedded
+from db.upgrade import ensure_current
+from verify_core.config import Config
+from verify_core.errors import ConfigError
+from verify_core.fingerprints import fingerprint
+
+_making = threading.Lock()
+
+
+def engine_for(config: Config) -> Engine:
+    with _making:
+        return _engine(config.database, config.state)
+
+
+def client_call(config: Config) -> tuple[str, dict[str, str]]:
+    """The argument and the environment that connect psql or pg_dump. A password is never in the argument."""
+    parameters = _parameters(config.database, config.state)
+    password = parameters.pop("password", None)
+    environment = {"PGTZ": "UTC"} | ({"PGPASSWORD": password} if password else {})
+    return f"--dbname={make_conninfo(**parameters)}", environment
+
+
+def lock(connection: Connection, *subject: object) -> None:
+    """Wait for the sole right to work on `subject`, until the transaction ends or the connection is lost."""
+    connection.execute(select(func.pg_advisory_xact_lock(int(fingerprint(*subject)[:15], 16))))
+
+
+@cache
+def embedded_server(state: Path) -> embedded.EmbeddedServer:
+    return embedded.EmbeddedServer(state / "postgres")
+
+
+def _parameters(url: str | None, state: Path) -> dict[str, Any]:
+    if url is None:
+        host = embedded_server(state).join()
+        return {"host": host, "port": 5432, "user": embedded.USER, "dbname": embedded.DATABASE}
+    scheme, _, rest = url.partition("://")
+    # The URL is never repeated in a message, since it may hold a password.
+    if scheme.partition("+")[0] not in ("postgresql", "postgres"):
+        raise ConfigError("`database` must be a URL that starts with postgresql://")
+    try:
+        given = conninfo_to_dict(f"postgresql://{rest}")
+    except psycopg.ProgrammingError:
+        given = None
+    if given is None or "@" in str(given.get("host")) or not str(given.get("port", 0)).replace(",", "").isdigit():
+        raise ConfigError("the `database` URL is malformed; in a password, write @ as %40, / as %2F and % as %25")
+    return {"connect_timeout": 10, **given}
+
+
+@cache
+def _engine(url: str | None, state: Path) -> Engine:
+    def connect() -> psycopg.Connection[Any]:
+        connection = psycopg.connect(**_parameters(url, state), application_name="nwpverify")
+        connection.execute("SET TIME ZONE 'UTC'")
+        connection.commit()
+        return connection
+
+    engine = create_engine(
+        "postgresql+psycopg://", creator=connect, pool_pre_ping=True, max_overflow=32, pool_timeout=3600
+    )
+    ensure_current(engine)
+    return engine

@@ -1,0 +1,65 @@
+"""The ledger's record of each extract: its state and the files that it came from."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, Connection, and_, select
+from sqlalchemy.dialects.postgresql import insert
+
+from db.schema import EXTRACT_KEY, extracts
+from verify_core.config import Verification
+from verify_core.matching.extraction import Extract, Input
+from verify_core.windows import Window
+
+
+@dataclass(frozen=True)
+class Series:
+    """The extracts of one cycle for one observation source, or all those of one observed variable."""
+
+    source: str
+    variable: str
+    against: str = ""
+    cycle: datetime | None = None
+
+    @classmethod
+    def forecast(cls, verification: Verification, cycle: datetime) -> "Series":
+        return cls(verification.model.name, verification.variable, verification.observation.name, cycle)
+
+    @classmethod
+    def observed(cls, verification: Verification) -> "Series":
+        return cls(verification.observation.name, verification.variable)
+
+    def rows(self) -> ColumnElement[bool]:
+        return and_(*(extracts.c[name] == value for name, value in asdict(self).items()))
+
+
+def read_extracts(
+    connection: Connection, series: Series, windows: Iterable[Window] | None = None
+) -> dict[Window, Extract]:
+    query = select(extracts).where(series.rows())
+    if windows is not None:
+        query = query.where(extracts.c.window_start.in_({window.start for window in windows}))
+    return {
+        Window(row.window_start, row.window_end): Extract(
+            row.state,
+            row.reason,
+            row.seen,
+            row.name,
+            row.recipe,
+            row.members,
+            tuple(Input(**i) for i in row.inputs),
+        )
+        for row in connection.execute(query)
+    }
+
+
+def write_extracts(connection: Connection, series: Series, changed: Mapping[Window, Extract]) -> None:
+    rows = [
+        {**asdict(series), "window_start": window.start, "window_end": window.end, **asdict(extract)}
+        for window, extract in changed.items()
+    ]
+    if rows:
+        statement = insert(extracts)
+        fresh = {name: statement.excluded[name] for name in rows[0] if name not in EXTRACT_KEY}
+        connection.execute(statement.on_conflict_do_update(constraint="extracts_key", set_=fresh), rows)

@@ -1,0 +1,128 @@
+"""Units of work: their state, what their results were made from, and their history."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import ColumnElement, Connection, and_, delete, func, select
+from sqlalchemy.dialects.postgresql import insert
+
+from db.results import replace_results
+from db.schema import UNIT_KEY, settings, unit_history, units
+from verify_core.fingerprints import fingerprint
+from verify_core.statistics.sums import Rows, Sums
+from verify_core.version import __version__
+from verify_core.windows import Window
+
+State = Literal["done", "waiting", "failed", "missing"]
+STATES: tuple[State, ...] = ("done", "waiting", "failed", "missing")
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The units of one cycle, variable and observation source. They are written together, under one lock."""
+
+    model: str
+    cycle: datetime
+    variable: str
+    observation: str
+    subject: str = ""
+    """What tells apart several things verified in one window, such as storms; empty for fields."""
+
+    def rows(self) -> ColumnElement[bool]:
+        return and_(*(units.c[name] == value for name, value in asdict(self).items()))
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What results were made from. They are stale when it differs."""
+
+    forecast_extract: str
+    observation_extract: str
+    settings: str
+
+
+@dataclass(frozen=True)
+class Unit:
+    state: State
+    reason: str
+    basis: Basis | None
+
+
+@dataclass(frozen=True)
+class Results:
+    basis: Basis
+    families: Sequence[Rows[Sums]]
+    members: int
+    weights: str
+    grid: str
+
+
+@dataclass(frozen=True)
+class Change:
+    """A unit's new state. Without `results`, those that it has stay as they are."""
+
+    window: Window
+    state: State
+    reason: str = ""
+    why: str = ""
+    results: Results | None = None
+
+
+def read_units(connection: Connection, batch: Batch) -> dict[Window, Unit]:
+    return {
+        Window(row.window_start, row.window_end): Unit(
+            row.state,
+            row.reason,
+            Basis(row.forecast_extract, row.observation_extract, row.settings) if row.scored_at else None,
+        )
+        for row in connection.execute(select(units).where(batch.rows()))
+    }
+
+
+def keep_settings(connection: Connection, content: dict[str, Any]) -> str:
+    """Store settings under their fingerprint, which is returned."""
+    key = fingerprint(content)
+    connection.execute(insert(settings).values(fingerprint=key, content=content).on_conflict_do_nothing())
+    return key
+
+
+def write_changes(connection: Connection, batch: Batch, changes: Sequence[Change]) -> None:
+    """Write states and results in the caller's transaction, so that neither is ever seen without the other."""
+    scored, history = {}, []
+    for change in changes:
+        window = change.window
+        values: dict[str, Any] = {
+            **asdict(batch),
+            "window_start": window.start,
+            "window_end": window.end,
+            "valid_date": window.end.date(),
+            "cycle_hour": batch.cycle.hour,
+            "lead_day": window.lead_day(batch.cycle),
+            "lead_hours": round(window.lead_hours(batch.cycle)),
+            "window_hours": round(window.hours),
+            "state": change.state,
+            "reason": change.reason,
+            "changed_at": func.now(),
+        }
+        if results := change.results:
+            values |= asdict(results.basis) | {"code_version": __version__, "scored_at": func.now()}
+            values |= {"members": results.members, "weights": results.weights, "grid": results.grid}
+        statement = insert(units).values(values)
+        fresh = {name: statement.excluded[name] for name in values if name not in UNIT_KEY}
+        upsert = statement.on_conflict_do_update(constraint="units_key", set_=fresh).returning(units.c.id)
+        unit_id = connection.execute(upsert).scalar_one()
+        history.append({"unit_id": unit_id, "state": change.state, "why": change.why or change.reason})
+        if results:
+            scored[unit_id] = results.families
+    if history:
+        connection.execute(insert(unit_history).values(at=func.now(), code_version=__version__), history)
+    replace_results(connection, scored)
+
+
+def forget_unscored(connection: Connection, batch: Batch, windows: Iterable[Window]) -> None:
+    """Drop units that are no longer asked for. One with results is never dropped."""
+    for window in windows:
+        same_window = (units.c.window_start == window.start, units.c.window_end == window.end)
+        connection.execute(delete(units).where(batch.rows(), *same_window, units.c.scored_at.is_(None)))

@@ -1,0 +1,114 @@
+"""Pooling stored sums over a period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Integer,
+    Table,
+    case,
+    cast,
+    func,
+    literal_column,
+    null,
+    select,
+)
+
+from db.schema import settings, table_of, units
+from verify_core.errors import ConfigError
+from verify_core.names import plain, suggestion
+from verify_core.periods import Period
+from verify_core.regions.catalogue import BUILT_IN
+from verify_core.scores import Score
+from verify_core.statistics.sums import Rows, Sums, stacked
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which results to pool. An empty list selects all."""
+
+    period: Period = field(default_factory=Period)
+    models: Sequence[str] = ()
+    observations: Sequence[str] = ()
+    variables: Sequence[str] = ()
+    regions: Sequence[str] = ()
+    cycle_hours: Sequence[int] = ()
+    lead_days: Sequence[int] = ()
+    lead_hours: Sequence[int] = ()
+    thresholds: Sequence[float] = ()
+    pool_cycles: bool = False
+
+    def units(self) -> list[ColumnElement[bool]]:
+        lists: dict[str, Sequence[object]] = {
+            "model": self.models,
+            "observation": self.observations,
+            "variable": self.variables,
+            "cycle_hour": self.cycle_hours,
+            "lead_day": self.lead_days,
+            "lead_hours": self.lead_hours,
+        }
+        conditions: list[ColumnElement[bool]] = [units.c[n].in_(wanted) for n, wanted in lists.items() if wanted]
+        if self.period.first:
+            conditions.append(units.c.valid_date >= self.period.first)
+        if self.period.last:
+            conditions.append(units.c.valid_date <= self.period.last)
+        return conditions
+
+    def rows(self, table: Table) -> list[ColumnElement[bool]]:
+        conditions = self.units()
+        if self.regions:
+            conditions.append(table.c.region.in_(self.regions))
+        if self.thresholds:
+            conditions.append(table.c.threshold.in_(self.thresholds))
+        return conditions
+
+    def series(self) -> list[Any]:
+        """What results must share to be pooled. Days pool across cycle hours; shorter windows keep their lead."""
+        hour: Any = units.c.cycle_hour
+        lead: Any = units.c.lead_hours
+        if self.pool_cycles:
+            hour, lead = cast(null(), Integer), case((units.c.window_hours < 24, lead))
+        names = ("model", "observation", "variable", "lead_day", "window_hours", "weights", "grid")
+        return [*(units.c[name] for name in names), hour.label("cycle_hour"), lead.label("lead_hours")]
+
+
+def pooled_sums(connection: Connection, selection: Selection, scores: Sequence[Score]) -> list[Rows[Sums]]:
+    """The totals that the scores need."""
+    found = []
+    for family in dict.fromkeys(score.family for score in scores):
+        if selection.thresholds and "threshold" not in family.keys:
+            continue
+        table = table_of(family)
+        group = [*selection.series(), table.c.region, *(table.c[key] for key in family.keys)]
+        totals = [(func.vector_sum if name in family.vectors else func.sum)(table.c[name]) for name in family.names()]
+        query = select(*group, func.count(), *totals).join_from(table, units).where(*selection.rows(table))
+        names = [*(column.name for column in group), "cases"]
+        result = connection.execute(query.group_by(*(literal_column(str(n + 1)) for n in range(len(group)))))
+        found += stacked(family, ((dict(zip(names, row, strict=False)), row[len(names) :]) for row in result))
+    return found
+
+
+def stored_names(connection: Connection, column: str, given: Sequence[str], also: Sequence[str] = ()) -> list[str]:
+    """The stored spelling of models, variables or observations. An unknown one is an error, not an empty table."""
+    if not given:
+        return []
+    known = {*connection.scalars(select(units.c[column]).distinct()), *also}
+    return [_one_of(known, name, column) for name in given]
+
+
+def stored_regions(connection: Connection, given: Sequence[str]) -> list[str]:
+    if not given:
+        return []
+    known = {*connection.scalars(select(func.jsonb_object_keys(settings.c.content["regions"]))), *BUILT_IN}
+    names = [_one_of(known, name, "region") for name in given]
+    return [part for name in names for part in ([r.name for r in BUILT_IN[name]] if name in BUILT_IN else [name])]
+
+
+def _one_of(known: set[str], name: str, kind: str) -> str:
+    for candidate in [name] if name in known else sorted(known):
+        if plain(candidate) == plain(name):
+            return candidate
+    raise ConfigError(f"unknown {kind} '{name}'; {suggestion(name, sorted(known))}")

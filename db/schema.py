@@ -1,0 +1,126 @@
+"""The tables as this version sees them. Migrations make them, and a test holds the two equal."""
+
+from functools import cache
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Date,
+    DateTime,
+    Double,
+    ForeignKey,
+    Identity,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+from sqlalchemy.types import TypeEngine
+
+from verify_core.scores import families
+from verify_core.statistics.sums import Sums
+
+metadata = MetaData()
+
+_TIME = DateTime(timezone=True)
+_KEY_TYPES: dict[str, TypeEngine[Any]] = {
+    "threshold": Double(),
+    "comparison": Text(),
+    "edges": ARRAY(Double(), as_tuple=True),
+}
+
+UNIT_KEY = ("model", "cycle", "variable", "observation", "window_start", "window_end", "subject")
+EXTRACT_KEY = ("source", "variable", "against", "cycle", "window_start", "window_end")
+
+
+def _required(kind: Any, *names: str) -> list[Column[Any]]:
+    return [Column(name, kind, nullable=False) for name in names]
+
+
+def _optional(kind: Any, *names: str) -> list[Column[Any]]:
+    return [Column(name, kind) for name in names]
+
+
+def _unit_id(*, key: bool) -> Column[Any]:
+    return Column("unit_id", BigInteger, ForeignKey("units.id", ondelete="CASCADE"), primary_key=key, nullable=False)
+
+
+settings = Table(
+    "settings",
+    metadata,
+    Column("fingerprint", Text, primary_key=True),
+    *_required(JSONB, "content"),
+)
+
+units = Table(
+    "units",
+    metadata,
+    Column("id", BigInteger, Identity(), primary_key=True),
+    *_required(Text, "model", "variable", "observation", "subject"),
+    *_required(_TIME, "cycle", "window_start", "window_end"),
+    *_required(Date, "valid_date"),
+    *_required(Integer, "cycle_hour", "lead_day", "lead_hours", "window_hours"),
+    *_required(Text, "state", "reason"),
+    *_required(_TIME, "changed_at"),
+    # What the stored results were made from; all empty if there are none.
+    *_optional(Text, "forecast_extract", "observation_extract", "weights", "grid", "code_version"),
+    Column("settings", Text, ForeignKey("settings.fingerprint")),
+    *_optional(Integer, "members"),
+    *_optional(_TIME, "scored_at"),
+    UniqueConstraint(*UNIT_KEY, name="units_key"),
+    Index("units_by_date", "valid_date", "model"),
+)
+
+unit_history = Table(
+    "unit_history",
+    metadata,
+    Column("id", BigInteger, Identity(), primary_key=True),
+    _unit_id(key=False),
+    *_required(_TIME, "at"),
+    *_required(Text, "state", "why", "code_version"),
+    Index("unit_history_by_unit", "unit_id"),
+)
+
+extracts = Table(
+    "extracts",
+    metadata,
+    Column("id", BigInteger, Identity(), primary_key=True),
+    # An observation's extract has no cycle and is `against` nothing.
+    *_required(Text, "source", "variable", "against"),
+    *_optional(_TIME, "cycle"),
+    *_required(_TIME, "window_start", "window_end"),
+    *_required(Text, "state", "reason"),
+    *_optional(Text, "seen", "name", "recipe"),
+    *_required(Integer, "members"),
+    *_required(JSONB, "inputs"),
+    UniqueConstraint(*EXTRACT_KEY, name="extracts_key", postgresql_nulls_not_distinct=True),
+)
+
+cycles = Table(
+    "cycles",
+    metadata,
+    Column("model", Text, primary_key=True),
+    Column("cycle", _TIME, primary_key=True),
+    *_optional(Text, "seen"),
+)
+
+
+@cache
+def table_of(family: type[Sums]) -> Table:
+    """A family's table: a row for each unit, region and key, and a column for each sum."""
+    kinds = {"pairs": BigInteger()} | dict.fromkeys(family.vectors, ARRAY(Double()))
+    return Table(
+        family.table,
+        metadata,
+        _unit_id(key=True),
+        Column("region", Text, primary_key=True),
+        *(Column(key, _KEY_TYPES[key], primary_key=True) for key in family.keys),
+        *(Column(name, kinds.get(name, Double()), nullable=False) for name in family.names()),
+    )
+
+
+RESULT_TABLES = [table_of(family) for family in families()]

@@ -1,0 +1,60 @@
+"""Bringing a database to the schema and views of this version."""
+
+from pathlib import Path
+
+from sqlalchemy import Connection, Engine, text
+
+from db.views import view_statements
+from verify_core.errors import ServiceError
+from verify_core.fingerprints import fingerprint
+
+MIGRATIONS = Path(__file__).parent / "migrations"
+VERSION_TABLE = "nwpverify_version"
+"""Not Alembic's usual name, which another program in the same database, such as Prefect, may use."""
+
+_LOCK = 0x6E7770766572
+
+
+def revisions() -> list[str]:
+    """A migration's file name starts with its revision, so the usual check need not import Alembic."""
+    return sorted(path.name[:4] for path in (MIGRATIONS / "versions").glob("[0-9]*.py"))
+
+
+def ensure_current(engine: Engine) -> None:
+    """Only reads if there is nothing to do, so it also serves a role that cannot write."""
+    statements = view_statements()
+    wanted = (revisions()[-1], f"nwpverify {fingerprint(statements)}")
+    with engine.begin() as connection:
+        if (connection.dialect.server_version_info or (0,)) < (15,):
+            raise ServiceError("nwpverify needs PostgreSQL 15 or later")
+        if _installed(connection) == wanted:
+            return
+    with engine.begin() as connection:
+        connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _LOCK})
+        revision, views = _installed(connection)
+        if revision and revision not in revisions():
+            raise ServiceError(f"the database has schema {revision}, from a later nwpverify; upgrade this one")
+        if revision != wanted[0]:
+            migrate(connection, "head")
+        if (revision, views) != wanted:
+            for statement in [*statements, f"COMMENT ON TABLE {VERSION_TABLE} IS '{wanted[1]}'"]:
+                connection.exec_driver_sql(statement.replace("%", "%%"))
+
+
+def migrate(connection: Connection, revision: str) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    settings = Config(attributes={"connection": connection})
+    settings.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    command.upgrade(settings, revision)
+
+
+def _installed(connection: Connection) -> tuple[str | None, str | None]:
+    # Read from the catalogue itself: to_regclass may answer from a cache that predates the lock.
+    exists = "SELECT 1 FROM pg_tables WHERE tablename = :name AND schemaname = ANY (current_schemas(false))"
+    if not connection.scalar(text(exists), {"name": VERSION_TABLE}):
+        return None, None
+    described = f"obj_description('{VERSION_TABLE}'::regclass, 'pg_class')"
+    revision, views = connection.execute(text(f"SELECT version_num, {described} FROM {VERSION_TABLE}")).one()
+    return revision, views

@@ -1,0 +1,1 @@
+"""Prefect tasks, and the steps behind them that join the core to the database. Private."""

@@ -1,0 +1,85 @@
+"""Fixtures. One PostgreSQL server and one Prefect server serve the whole run; each test gets its own database."""
+
+import os
+import uuid
+from pathlib import Path
+
+import psycopg
+import pytest
+from hypothesis import settings
+
+from db.embedded import EmbeddedServer
+from flows.server import use_prefect
+from tests.support.commands import Site, call
+
+SHARED = Path(os.environ.get("NWPVERIFY_REAL_DATA") or Path(__file__).parents[2] / "shared")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("real_data") and not (SHARED / "data").is_dir():
+        reason = f"the real files are not in {SHARED}"
+        (pytest.fail if os.environ.get("NWPVERIFY_REQUIRE_REAL_DATA") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def data():
+    return SHARED / "data"
+
+
+@pytest.fixture(scope="session")
+def met_cases():
+    return SHARED / "met-cases"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def run_folder(tmp_path_factory):
+    """A folder that all the workers of this run share. Also keeps the user's own servers out of reach."""
+    base = tmp_path_factory.getbasetemp()
+    folder = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    for name in [name for name in os.environ if name.startswith(("PREFECT_", "PG"))]:
+        del os.environ[name]
+    for name in ("NWPVERIFY_DATABASE", "NWPVERIFY_CONFIG", "NWPVERIFY_TRACEBACK"):
+        os.environ.pop(name, None)
+    os.environ["NWPVERIFY_CACHE"] = str(folder / "cache")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def postgres(run_folder):
+    return EmbeddedServer(run_folder / "postgres").join()
+
+
+@pytest.fixture(scope="session")
+def prefect_url(run_folder):
+    """Prefect reads its settings on import, so no test may import it before asking for this."""
+    return use_prefect(run_folder)
+
+
+@pytest.fixture
+def new_database(postgres):
+    """Makes empty databases and gives their URLs."""
+    names = []
+
+    def make():
+        names.append(f"test_{uuid.uuid4().hex}")
+        admin.execute(f"CREATE DATABASE {names[-1]}")
+        return f"postgresql://postgres@/{names[-1]}?host={postgres}"
+
+    with psycopg.connect(host=postgres, user="postgres", autocommit=True) as admin:
+        yield make
+        for name in names:
+            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def site(tmp_path, new_database, prefect_url):
+    """A folder for a configuration and its files, with a database of its own."""
+    return Site(tmp_path, new_database())
+
+
+@pytest.fixture
+def cli():
+    return call

@@ -1,0 +1,191 @@
+import eccodes
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support.commands import score
+from tests.support.files import LATS, LONS, LOPSIDED, grib, message, put, utc
+from tests.support.reading import field_of, values_of
+from verify_core.errors import FileError, InputError, ShortFileError
+from verify_core.readers.formats import scan
+from verify_core.readers.grib_messages import headers
+from verify_core.readers.records import Request
+
+CYCLE = utc("2025-07-01T00")
+
+
+def total(tmp_path, messages, window, **reading):
+    return values_of(put(tmp_path / "f.grib", b"".join(messages)), window, cycle=CYCLE, **reading)
+
+
+@pytest.mark.parametrize("edition", [1, 2])
+def test_rows_and_columns_in_any_order(tmp_path, edition):
+    forms = [
+        grib(LOPSIDED, CYCLE, 0, 6, edition=edition),
+        grib(LOPSIDED[::-1], CYCLE, 0, 6, lats=LATS[::-1], edition=edition),
+        grib(LOPSIDED[:, ::-1], CYCLE, 0, 6, lons=LONS[::-1], edition=edition, keys={"iScansNegatively": 1}),
+        grib(LOPSIDED.T.reshape(4, 5), CYCLE, 0, 6, edition=edition, keys={"jPointsAreConsecutive": 1}),
+    ]
+    for form in forms:
+        field = field_of(put(tmp_path / "f.grib", form), (0, 6), cycle=CYCLE)
+        np.testing.assert_array_equal(field.values[0, 0], LOPSIDED)
+        assert (field.grid.lats.tolist(), field.grid.lons.tolist()) == (LATS.tolist(), LONS.tolist())
+
+
+def test_a_grid_across_greenwich(tmp_path):
+    field = field_of(put(tmp_path / "f", grib(LOPSIDED, CYCLE, 0, 6, lons=np.arange(-2.0, 3))), (0, 6), cycle=CYCLE)
+    assert field.grid.lons.tolist() == [-2, -1, 0, 1, 2]
+    np.testing.assert_array_equal(field.values[0, 0], LOPSIDED)
+
+
+def test_buckets_whose_interval_changes_are_known_by_their_windows_in_any_order(tmp_path):
+    periods = [(12, 18), (0, 2), (6, 12), (0, 1), (0, 6), (18, 30), (6, 9), (0, 3)]
+    messages = [grib(LOPSIDED * (end - start), CYCLE, start, end) for start, end in periods]
+    for first, last in [(1, 30), (2, 3), (9, 18)]:
+        np.testing.assert_allclose(total(tmp_path, messages, (first, last)), LOPSIDED * (last - first))
+    with pytest.raises(InputError, match=r"lacks \+18 to \+27 h"):
+        total(tmp_path, messages, (3, 27))
+
+
+def test_duplicates_count_once_and_must_agree(tmp_path):
+    same = [grib(LOPSIDED / 7, CYCLE, 0, 6), grib(LOPSIDED / 7, CYCLE, 0, 6, keys={"bitsPerValue": 10})]
+    np.testing.assert_allclose(total(tmp_path, same, (0, 6)), LOPSIDED / 7, atol=1e-5)
+    with pytest.raises(FileError, match=r"f\.grib.*twice, and the two disagree"):
+        total(tmp_path, [same[0], grib(LOPSIDED, CYCLE, 0, 6)], (0, 6))
+
+
+def test_packing_noise_is_clipped_and_a_real_decrease_is_reported(tmp_path):
+    noisy = [grib(50.02, CYCLE, 0, 6), grib(50.0, CYCLE, 0, 12)]
+    assert (total(tmp_path, noisy, (6, 12)) == 0).all()
+    fallen = [grib(50, CYCLE, 0, 3), grib(45, CYCLE, 0, 6), grib(100, CYCLE, 6, 12)]
+    with pytest.raises(FileError, match=r"contradict each other.*-5 mm"):
+        total(tmp_path, fallen, (3, 12))
+
+
+def test_a_sum_is_missing_wherever_one_hour_is_and_9999_is_a_value(tmp_path):
+    holed = np.where(LOPSIDED == 1, np.nan, np.where(LOPSIDED == 2, 9999, 1.0))
+    summed = total(tmp_path, [grib(holed, CYCLE, 0, 1), grib(1, CYCLE, 1, 2)], (0, 2))
+    np.testing.assert_array_equal(summed, holed + 1)
+
+
+@pytest.mark.parametrize("bits", [14, 15, 16, 17, 24])
+def test_a_packed_threshold_is_met(tmp_path, bits):
+    values = np.resize([0, 0.1, 15.6, 115.6, 115.5, 300, 15.5], (4, 5))
+    path = put(tmp_path / "f.grib", grib(values, CYCLE, 0, 24, keys={"bitsPerValue": bits}))
+    result = score(path, path)
+    assert [result.value("hits", threshold=t) for t in (0.1, 15.6, 115.6)] == [17, 12, 6]
+
+
+def test_a_mean_rate_becomes_an_amount_but_yields_to_one(tmp_path):
+    rate = grib(1 / 3600, CYCLE, 0, 6, keys={"parameterNumber": 7, "typeOfStatisticalProcessing": 0})
+    np.testing.assert_allclose(total(tmp_path, [rate], (0, 6)), 6, rtol=1e-6)
+    np.testing.assert_allclose(total(tmp_path, [rate, grib(6.5, CYCLE, 0, 6)], (0, 6)), 6.5)
+
+
+def test_metres_coded_as_instants_run_from_the_cycle(tmp_path):
+    keys = {"centre": 98, "table2Version": 128, "indicatorOfParameter": 228, "timeRangeIndicator": 0, "P2": 0}
+    messages = [grib(LOPSIDED * step / 1000, CYCLE, 0, step, edition=1, keys=keys | {"P1": step}) for step in (3, 27)]
+    np.testing.assert_allclose(total(tmp_path, messages, (3, 27)), LOPSIDED * 24, atol=1e-3)
+
+
+def test_fields_that_share_a_message_are_all_found(tmp_path):
+    first, second = grib(LOPSIDED, CYCLE, 0, 6), grib(2 * LOPSIDED, CYCLE, 6, 12)
+    handle = eccodes.codes_new_from_message(second)
+    body = first[16:-4] + second[eccodes.codes_get(handle, "offsetSection4") :]
+    shared = first[:8] + (16 + len(body)).to_bytes(8) + body
+    np.testing.assert_array_equal(total(tmp_path, [shared], (0, 12)), 3 * LOPSIDED)
+
+
+@pytest.mark.parametrize("northwards", [0, 1])
+def test_a_projected_grid_in_either_row_order(tmp_path, northwards):
+    keys = {"gridType": "lambert", "shapeOfTheEarth": 6, "Nx": 5, "Ny": 4, "DxInMetres": 50_000, "DyInMetres": 50_000}
+    keys |= {"Latin1InDegrees": 20, "Latin2InDegrees": 20, "LaDInDegrees": 20, "LoVInDegrees": 80}
+    keys |= {"latitudeOfFirstGridPointInDegrees": 20, "longitudeOfFirstGridPointInDegrees": 80}
+    path = put(tmp_path / "f", grib(LOPSIDED, CYCLE, 0, 6, keys=keys | {"jScansPositively": northwards}))
+    field = field_of(path, (0, 6), cycle=CYCLE)
+    np.testing.assert_array_equal(field.values[0, 0], LOPSIDED if northwards else LOPSIDED[::-1])
+    south = 20 if northwards else 20 - 150 / 111.2
+    assert field.grid.lats[:, 0] == pytest.approx(south + np.arange(4) * 50 / 111.2, abs=1e-3)
+
+
+@pytest.mark.parametrize("sample", ["rotated_ll_sfc_grib2", "regular_gg_sfc_grib2", "polar_stereographic_sfc_grib2"])
+def test_positions_equal_those_of_eccodes(tmp_path, sample):
+    keys = {"latitudeOfSouthernPoleInDegrees": -40, "longitudeOfSouthernPoleInDegrees": 75} if "rot" in sample else {}
+    if "polar" in sample:
+        keys = {"jScansPositively": 1, "LaDInDegrees": 60, "DxInMetres": 30_000, "DyInMetres": 30_000}
+    handle = eccodes.codes_grib_new_from_samples(sample)
+    numbers = np.arange(float(eccodes.codes_get_size(handle, "values")))
+    content = message(sample, keys | {"bitsPerValue": 24}, numbers)
+    assert_positions(put(tmp_path / "f", content), content, lambda values: values.astype(int))
+
+
+def assert_positions(path, content, places):
+    handle = eccodes.codes_new_from_message(content)
+    record = scan(path, Request())[0]
+    index = places(record.content.decode().values)
+    lats, lons = record.content.grid().centres()
+    assert lats == pytest.approx(eccodes.codes_get_array(handle, "latitudes")[index], abs=1e-4)
+    assert np.abs((lons - eccodes.codes_get_array(handle, "longitudes")[index] + 180) % 360 - 180).max() < 1e-4
+
+
+@given(edition=st.sampled_from([1, 2]), data=st.data())
+def test_a_file_cut_anywhere_within_a_message_is_short(tmp_path_factory, edition, data):
+    one = grib(LOPSIDED, CYCLE, 0, 6, edition=edition)
+    path = put(tmp_path_factory.mktemp("cut") / "f", one + one[: data.draw(st.integers(1, len(one) - 1))])
+    with pytest.raises(ShortFileError, match="truncated"):
+        scan(path, Request())
+
+
+@given(edition=st.sampled_from([1, 2]), data=st.data())
+def test_a_damaged_byte_is_an_error_of_the_file_or_loses_no_message(tmp_path_factory, edition, data):
+    content = bytearray(grib(LOPSIDED, CYCLE, 0, 6, edition=edition) * 2)
+    content[data.draw(st.integers(0, len(content) - 1))] ^= data.draw(st.integers(1, 255))
+    path = put(tmp_path_factory.mktemp("flip") / "f", bytes(content))
+    try:
+        assert len(list(headers(path))) == 2
+    except FileError as fault:
+        assert fault.path == path
+
+
+@pytest.mark.real_data
+class TestRealFiles:
+    def test_gfs_buckets_and_running_totals(self, data):
+        cycle, paths = utc("2020-03-25T18"), sorted(data.glob("grib/gfs.20200325*"))
+        totals = {
+            hours: values_of(paths, hours, cycle=cycle) for hours in [(0, 6), (6, 12), (12, 18), (0, 18), (0, 12)]
+        }
+        assert [totals[hours].max() for hours in [(0, 6), (12, 18), (0, 18)]] == [143.75, 107.9375, 240.125]
+        assert [totals[0, 6].mean(), totals[0, 18].mean()] == pytest.approx([0.63723, 1.90038], abs=1e-5)
+        with paths[1].open("rb") as stream:
+            bucket, running = (eccodes.codes_get_values(eccodes.codes_grib_new_from_file(stream)) for _ in range(2))
+        first_half = (running - bucket).reshape(721, 1440)[::-1]
+        np.testing.assert_allclose(totals[0, 12], np.maximum(first_half, 0), atol=0.01)
+        np.testing.assert_allclose(totals[6, 12], np.maximum(first_half - totals[0, 6], 0), atol=0.01)
+
+    def test_a_small_gfs_cut(self, data):
+        path, cycle = data / "grib/gfs.20200330.t18z.pgrb2.0p25.f012", utc("2020-03-30T18")
+        assert [values_of(path, hours, cycle=cycle).max() for hours in [(6, 12), (0, 12)]] == [1.3125, 5.5]
+
+    def test_ecmwf_metres_equal_cfgribs(self, data):
+        path = data / "grib/total_precipitation.grib"
+        theirs = xr.load_dataset(path, engine="cfgrib", indexpath="").tp.sortby("latitude")
+        ours = values_of(path, (0, 24), cycle=utc("2013-03-25"))
+        np.testing.assert_allclose(ours, theirs * 1000, atol=0.002)
+        assert ours.max() == pytest.approx(240.21, abs=0.005)
+
+    def test_a_gaussian_rate(self, data):
+        path = data / "grib/flux.grb"
+        with path.open("rb") as stream:
+            rate = eccodes.codes_get_values(eccodes.codes_grib_new_from_file(stream)).reshape(94, 192)
+        field = field_of(path, (108, 120), cycle=utc("2004-02-29T12"))
+        np.testing.assert_allclose(field.values[0, 0], rate[::-1] * 12 * 3600, atol=0.011)
+        assert field.grid.lats[-1] == pytest.approx(88.542, abs=1e-3)
+
+    @pytest.mark.parametrize(
+        "name", ["pair_wrf_stage2/obs/ST2ml2005080701.Grb_G212", "pair_wrf_ensemble/ST4.2010010112.24h"]
+    )
+    def test_projected_positions(self, data, name):
+        path = data / name
+        assert_positions(path, path.read_bytes(), lambda values: np.arange(values.size).reshape(values.shape))

@@ -1,0 +1,77 @@
+"""A dry look at a configuration: what its patterns find, and whether the latest files make its windows."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from verify_core.config import Config, Verification
+from verify_core.errors import InputError, NotArrivedError
+from verify_core.matching.loading import grid_of
+from verify_core.matching.patterns import SourceFile
+from verify_core.matching.sources import Source, Stock, spacing_of
+from verify_core.windows import Window, show_time
+
+
+def check_configuration(config: Config) -> int:
+    """Print the findings. Patterns that find nothing yet are no fault; unusable files are."""
+    print(f"{config.path} is valid.")
+    if config.database:
+        from db.connection import engine_for
+
+        engine_for(config)
+    print("database: " + ("reached by its URL" if config.database else f"embedded, in {config.state}"))
+    if not config.verifications:
+        print("warning: there is no [[verify]] section, so nothing would be scored")
+    lines = []
+    for verification in config.verifications:
+        scoring = verification.scoring
+        print(f"\n{verification.name}; {len(scoring.thresholds)} thresholds, {len(scoring.regions)} regions")
+        for line in _findings(verification):
+            print(f"  {line}")
+            lines.append(line)
+    return int(any(line.startswith("error") for line in lines))
+
+
+def _findings(verification: Verification) -> Iterator[str]:
+    forecast, observation = verification.forecast, verification.observation
+    predicted, observed = forecast.files(), observation.files()
+    cycles = sorted(forecast.cycles(predicted))
+    yield _found(forecast, predicted, cycles, "cycles")
+    yield _found(observation, observed, sorted({file.valid.start for file in observed if file.valid}), "times")
+    hours = verification.window_hours
+    windows: list[Window] = []
+    if cycles:
+        stock = Stock(forecast, forecast.files(cycles[-1]), window_hours=hours, cycle=cycles[-1])
+        held = max((record.window.lead_hours(cycles[-1]) for record in stock.records), default=hours + 23)
+        windows = verification.windows(cycles[-1], verification.model.max_lead_hours or held)
+        yield from _trial(f"cycle {show_time(cycles[-1])}", stock, windows)
+    if observed:
+        near = {file: None for window in windows for file in observation.near(observed, window)}
+        stock = Stock(observation, list(near) or observed[-1:], window_hours=hours, spacing=spacing_of(observed))
+        yield from _trial(observation.name, stock, windows)
+
+
+def _found(source: Source, files: Sequence[SourceFile], times: Sequence[datetime], what: str) -> str:
+    patterns = " or ".join(pattern.text for pattern in source.patterns)
+    if not files:
+        return f"warning: {source.name}: no file matches {patterns}"
+    span = f", {len(times)} {what} from {show_time(times[0])} to {show_time(times[-1])}" if times else ""
+    return f"{source.name}: {len(files)} files match {patterns}{span}"
+
+
+def _trial(title: str, stock: Stock, windows: Sequence[Window]) -> Iterator[str]:
+    faults, lacks = [str(fault) for fault in stock.unusable], []
+    made = 0
+    for window in windows:
+        try:
+            stock.recipe(window)
+            made += 1
+        except InputError as fault:
+            faults.append(str(fault))
+        except NotArrivedError as lack:
+            lacks.append(str(lack))
+    if stock.records:
+        first = stock.records[0]
+        count = f"; makes {made} of {len(windows)} windows" if windows else ""
+        yield f"{title}: '{first.name}' in {first.units or 'unstated units'}, {grid_of(first)}{count}"
+    yield from (f"waiting: {lack}" for lack in lacks[:1])
+    yield from (f"error: {fault}" for fault in list(dict.fromkeys(faults))[:5])

@@ -1,0 +1,58 @@
+"""Writing made-up rain as GFS and IMD write the real thing."""
+
+from datetime import datetime
+from pathlib import Path
+
+import eccodes
+import numpy as np
+
+from verify_core.arrays import Floats
+from verify_core.grids import LatLonGrid
+
+_RESEARCH_PRODUCT = 2
+
+
+def rain_message(grid: LatLonGrid, cycle: datetime, start: int, end: int, rain: Floats) -> bytes:
+    """A GRIB2 accumulation from hour `start` to hour `end`, rows from the north, marked as research data."""
+    rows, columns = grid.shape
+    keys = {
+        "centre": 255,
+        "productionStatusOfProcessedData": _RESEARCH_PRODUCT,
+        "dataDate": int(f"{cycle:%Y%m%d}"),
+        "dataTime": cycle.hour * 100,
+        "Ni": columns,
+        "Nj": rows,
+        "latitudeOfFirstGridPointInDegrees": float(grid.lats[-1]),
+        "latitudeOfLastGridPointInDegrees": float(grid.lats[0]),
+        "longitudeOfFirstGridPointInDegrees": float(grid.lons[0]),
+        "longitudeOfLastGridPointInDegrees": float(grid.lons[-1]),
+        "iDirectionIncrementInDegrees": float(grid.lons[1] - grid.lons[0]),
+        "jDirectionIncrementInDegrees": float(grid.lats[1] - grid.lats[0]),
+        "productDefinitionTemplateNumber": 8,
+        "parameterCategory": 1,
+        "parameterNumber": 8,
+        "typeOfStatisticalProcessing": 1,
+        "stepRange": f"{start}-{end}",
+        "bitsPerValue": 12,
+    }
+    handle = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
+    try:
+        for key, value in keys.items():
+            eccodes.codes_set(handle, key, value)
+        eccodes.codes_set_values(handle, rain[::-1].ravel())
+        return bytes(eccodes.codes_get_message(handle))
+    finally:
+        eccodes.codes_release(handle)
+
+
+def imd_day(rain: Floats) -> bytes:
+    return np.where(np.isnan(rain), -999, np.round(rain, 1)).astype("<f4").tobytes()
+
+
+def write_once(path: Path, content: bytes) -> None:
+    """Whole or not at all, and left alone if it is already so, so that a second demo has nothing to do."""
+    if not (path.exists() and path.read_bytes() == content):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(f"{path.name}.part")
+        draft.write_bytes(content)
+        draft.replace(path)

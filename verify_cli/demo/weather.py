@@ -1,0 +1,75 @@
+"""Made-up monsoon rain, and forecasts of it that lose first its small features and then its large ones."""
+
+from datetime import UTC, datetime
+from functools import lru_cache
+
+import numpy as np
+from scipy import ndimage
+
+from verify_core.arrays import Floats
+from verify_core.grids import LatLonGrid
+from verify_core.windows import HOUR
+
+STEP_HOURS = 3
+GRID = LatLonGrid.regular(south=4.0, west=64.0, step=0.25, rows=144, columns=160)
+
+_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
+# Each scale of weather: its size in cells, its share of the variance, and its lifetime in hours.
+_SCALES = ((12.0, 0.42, 72), (4.0, 0.36, 30), (1.2, 0.22, 9))
+_DRIFT_CELLS_AN_HOUR = (0.15, -0.5)
+
+
+def _hill(lat: float, lon: float, lat_size: float, lon_size: float, lean: float = 0) -> Floats:
+    lats, lons = GRID.centres()
+    return np.exp(-(((lats - lat) / lat_size) ** 2) - ((lons - lon - lean * (lats - lat)) / lon_size) ** 2)
+
+
+_WETNESS = (
+    -0.55
+    + 1.7 * _hill(14.5, 74.3, 6.5, 1.1, lean=-0.33)  # the Western Ghats
+    + 1.1 * _hill(25.5, 92.5, 3.5, 4.5)  # the north-east
+    + 0.8 * _hill(21.5, 84, 4.5, 9)  # the monsoon trough
+    + 0.5 * _hill(29.5, 80, 1.6, 5, lean=-1.5)  # the foothills
+    - 0.8 * _hill(28, 70, 5, 4.5)  # the Thar
+    - 0.6 * _hill(11, 78.8, 4, 2)  # the rain shadow
+    - 0.7 * _hill(36, 80, 3.5, 14)  # beyond the Himalaya
+)
+
+
+@lru_cache(maxsize=512)
+def _noise(seed: tuple[int, ...], size: float) -> Floats:
+    white = np.random.default_rng(seed).standard_normal(GRID.shape)
+    smooth: Floats = np.fft.irfft2(ndimage.fourier_gaussian(np.fft.rfft2(white), size, GRID.shape[1]))
+    return (smooth / smooth.std()).astype(np.float32)
+
+
+def _pattern(world: int, scale: int, time: datetime) -> Floats:
+    """A field of unit variance that changes smoothly and drifts west-north-west, as monsoon lows do."""
+    size, _, lifetime = _SCALES[scale]
+    hours = (time - _EPOCH) / HOUR
+    frame, phase = divmod(hours / lifetime, 1)
+    before, after = (_noise((world, scale, int(frame) + n), size) for n in (0, 1))
+    blend = np.cos(phase * np.pi / 2) * before + np.sin(phase * np.pi / 2) * after
+    return np.roll(blend, [round(hours * speed) for speed in _DRIFT_CELLS_AN_HOUR], axis=(0, 1))
+
+
+def _rain(state: Floats) -> Floats:
+    excess = np.maximum(state + _WETNESS - 0.15, 0)
+    rain: Floats = 2.6 * excess**1.7
+    return rain
+
+
+def true_rain(end: datetime) -> Floats:
+    """Millimetres in the three hours to `end`."""
+    return _rain(np.sum([share**0.5 * _pattern(0, n, end) for n, (_, share, _) in enumerate(_SCALES)], axis=0))
+
+
+def forecast_rain(cycle: datetime, end: datetime, *, seed: int, memory: float, wet_bias: float) -> Floats:
+    """The same as forecast by a model that keeps each scale for `memory` times its lifetime."""
+    world = seed * 100_000 + int((cycle - _EPOCH) / HOUR)
+    state = np.zeros(GRID.shape)
+    for scale, (_, share, lifetime) in enumerate(_SCALES):
+        kept = np.exp(-((end - cycle) / HOUR + 6) / (memory * lifetime))
+        mixed = kept * _pattern(0, scale, end) + (1 - kept**2) ** 0.5 * _pattern(world, scale, end)
+        state += share**0.5 * mixed
+    return _rain(state + wet_bias)

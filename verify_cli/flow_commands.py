@@ -1,0 +1,39 @@
+"""Commands that run Prefect flows."""
+
+from typing import Annotated
+
+import typer
+
+from verify_cli.options import configuration
+from verify_core.errors import ConfigError
+from verify_core.windows import DAY, HOUR, parse_time, show_time
+
+app = typer.Typer()
+
+
+@app.command()
+def run(
+    context: typer.Context,
+    model: Annotated[str, typer.Argument(help="A model of the configuration.")],
+    cycle: Annotated[str, typer.Option(metavar="2025-07-01T00", help="The cycle, in UTC.")],
+    to: Annotated[str | None, typer.Option(metavar="CYCLE", help="Also every cycle up to this one.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Read and score again what has not changed.")] = False,
+) -> None:
+    """Verify a cycle, or a range of them. What is already done is skipped."""
+    from verify_cli.launching import launch
+
+    config = configuration(context)
+    verifications = config.verifications_of(model)
+    first = parse_time(cycle)
+    config.model(model).check_cycle(first)
+    last = parse_time(to) if to else first
+    if to and len(to.strip()) in (8, 10) and not (to.isdigit() and len(to) == 10):
+        last += DAY - HOUR  # A date alone stands for all its cycles.
+    if last < first:
+        raise ConfigError(f"--to {show_time(last)} is before --cycle {show_time(first)}")
+    cycles = {first, *config.model(model).cycles_between(first, last)}
+    if to and not config.model(model).cycle_hours:
+        cycles |= {time for time in verifications[0].forecast.cycles() if first <= time <= last}
+    names = [show_time(time) for time in sorted(cycles)]
+    title = f"{model} {names[0]}" + (f" to {names[-1]}" if len(names) > 1 else "")
+    raise typer.Exit(launch(config, title, "flows.cycles:verify_cycles", model=model, cycles=names, force=force))

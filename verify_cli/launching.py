@@ -1,0 +1,52 @@
+"""Running a flow from a terminal: a progress bar, then a short summary."""
+
+import pkgutil
+import sys
+from collections import defaultdict
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from db.connection import engine_for
+from flows.server import use_prefect
+from tasks.jobs import Tally
+from verify_cli.output import say
+from verify_core.config import Config
+
+_MOST_REASONS = {"failed": 20, "missing": 2, "waiting": 2}
+
+
+def launch(config: Config, title: str, flow_name: str, **parameters: Any) -> int:
+    """Run the flow named as module:function, and return the exit code."""
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn())
+    console = Console(stderr=True)
+    with Progress(
+        *columns, TimeElapsedColumn(), console=console, transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        line = bar.add_task("Starting the database and Prefect", total=None)
+        engine_for(config)
+        use_prefect(config.state)
+        from flows.running import progress
+
+        progress.set(lambda done, total: bar.update(line, description=title, completed=done, total=total))
+        state = pkgutil.resolve_name(flow_name)(str(config.path), **parameters, return_state=True)
+        tally = state.result(raise_on_failure=False)
+    if isinstance(tally, BaseException):
+        raise tally
+    print(f"{title}: {tally}")
+    _give_reasons(tally)
+    return int(tally.failed)
+
+
+def _give_reasons(tally: Tally) -> None:
+    by_state = defaultdict(list)
+    for (state, reason), count in tally.reasons.items():
+        by_state[str(state)].append(f"{state}{f' ({count} units)' if count > 1 else ''}: {reason}")
+    for name, most in _MOST_REASONS.items():
+        for line in by_state[name][:most]:
+            say(line)
+        if len(by_state[name]) > most:
+            say(f"{name}: {len(by_state[name]) - most} more; see `nwpverify status`")
+    for fault in tally.faults:
+        say(f"error: {fault}")

@@ -1,0 +1,83 @@
+"""The command's entry point: its subcommands, its logging, and the way that faults reach the user."""
+
+import logging
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from verify_cli import file_commands, flow_commands, query_commands, setup_commands
+from verify_cli.output import say
+from verify_core.errors import ConfigError, VerifyError
+from verify_core.version import __version__
+
+app = typer.Typer(
+    help="Verify weather forecasts: score model cycles, keep the sums in PostgreSQL, query any period.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _module in (setup_commands, flow_commands, query_commands, file_commands):
+    app.registered_commands += _module.app.registered_commands
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"nwpverify {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    context: typer.Context,
+    config: Annotated[
+        Path, typer.Option(envvar="NWPVERIFY_CONFIG", metavar="FILE", help="The configuration file.")
+    ] = Path("verify.toml"),
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    context.obj = config
+
+
+class _Warnings(logging.Handler):
+    """Says each warning once."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            say(f"warning: {message}")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    handler = _Warnings()
+    for package in ("verify_core", "db", "tasks", "flows", "verify_cli"):
+        logging.getLogger(package).handlers = [handler]
+        logging.getLogger(package).propagate = False
+    try:
+        app(arguments, prog_name="nwpverify")
+    except Exception as error:
+        if os.environ.get("NWPVERIFY_TRACEBACK"):
+            raise
+        say(f"error: {_explained(error)}")
+        sys.exit(2 if isinstance(error, ConfigError) else 1)
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, VerifyError | OSError):
+        return str(error)
+    cause = getattr(error, "orig", None) or error
+    if type(cause).__module__.startswith("psycopg"):
+        return "the database cannot be used: " + " ".join(str(cause).split())
+    return (
+        f"{type(error).__name__}: {error}\n"
+        "This is a fault in nwpverify. Set NWPVERIFY_TRACEBACK=1 to see where it happened."
+    )

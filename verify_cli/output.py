@@ -1,0 +1,56 @@
+"""Results go to standard output; everything else to standard error."""
+
+import csv
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from verify_cli.options import OutputFormat
+
+Row = Mapping[str, Any]
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def print_rows(rows: Sequence[Row], columns: Sequence[str], form: OutputFormat) -> None:
+    if form is OutputFormat.JSON:
+        lines = (json.dumps({name: _whole(row.get(name)) for name in columns}, allow_nan=False) for row in rows)
+        print("[" + ",\n".join(lines) + "]")
+    elif form is OutputFormat.CSV:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows([_whole(row.get(name)) for name in columns] for row in rows)
+    elif rows:
+        used = [name for name in columns if any(row.get(name) not in (None, "") for row in rows)]
+        print(grid(used, [[row.get(name) for name in used] for row in rows]))
+
+
+def grid(header: Sequence[str], body: Sequence[Sequence[Any]]) -> str:
+    """Aligned columns, numbers to the right. Nothing is cut or wrapped, however narrow the terminal."""
+    columns = []
+    for name, *values in zip(header, *body, strict=True):
+        decimals = _decimals(values)
+        cells = [name, *(_shown(value, decimals) for value in values)]
+        width = max(map(len, cells))
+        words = any(isinstance(value, str) for value in values)
+        columns.append([cell.ljust(width) if words else cell.rjust(width) for cell in cells])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def _decimals(values: Sequence[Any]) -> int:
+    """One number of decimals for a column: three, or fewer if that shows every value exactly."""
+    numbers = [value for value in values if isinstance(value, float)]
+    return next((n for n in range(3) if all(abs(round(x, n) - x) < 1e-9 for x in numbers)), 3)
+
+
+def _shown(value: Any, decimals: int) -> str:
+    if isinstance(value, float):
+        return f"{value:.2g}" if 0 < abs(value) < 0.0005 and decimals else f"{value:.{decimals}f}"
+    return "" if value is None else str(value)

@@ -1,0 +1,73 @@
+"""Scoring fields that are already in memory, as xarray arrays."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from verify_core.errors import InputError
+from verify_core.fields import SINGLE, Field
+from verify_core.grids import LatLonGrid, grid_from_centres
+from verify_core.matching.pairing import grid_label, paired
+from verify_core.regions import regions_named
+from verify_core.scores import scores_named
+from verify_core.scores.table import COLUMNS, score_table
+from verify_core.statistics.summing import Scoring, Weighting, sum_fields
+from verify_core.statistics.thresholds import parse_thresholds
+from verify_core.variables import variable_named
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+_MEMBER_DIMENSIONS = ("member", "number", "realization")
+
+
+def score_fields(
+    forecast: "xr.DataArray",
+    observed: "xr.DataArray",
+    *,
+    variable: str = "rain",
+    thresholds: Iterable[float | str] | None = None,
+    regions: Iterable[str] = ("domain",),
+    weights: Weighting = "none",
+    grid: float | None = None,
+) -> "pd.DataFrame":
+    """Score one window, giving the long table that `nwpverify score` prints.
+
+    Both arrays need `lat` and `lon` (or `latitude` and `longitude`) coordinates, and values in the product's
+    units, with NaN for gaps. A pair counts if both values are there. The forecast may have a `member`
+    dimension, and is regridded to the observation's grid, or both to a common one of `grid` degrees.
+    """
+    import pandas as pd
+
+    quantity = variable_named(variable)
+    events = parse_thresholds(quantity.thresholds if thresholds is None else thresholds)
+    scoring = Scoring(quantity, events, regions_named(regions), weights)
+    families = sum_fields(*paired(as_field(forecast), as_field(observed), grid), scoring)
+    labels = {"variable": variable, "weights": weights, "grid": grid_label(grid), "cases": 1}
+    table = score_table([rows.labelled(labels) for rows in families], scores_named([]))
+    return pd.DataFrame(table, columns=list(COLUMNS))
+
+
+def as_field(array: "xr.DataArray") -> Field:
+    lat, lon = (_coordinate(array, names) for names in (("lat", "latitude"), ("lon", "longitude")))
+    plane = (*lat.dims, *lon.dims) if lat.ndim == 1 else lat.dims
+    others = [name for name in array.dims if name not in plane and array.sizes[name] > 1]
+    if len(others) > 1 or (others and others[0] not in _MEMBER_DIMENSIONS):
+        raise InputError(f"'{array.name}' varies along {others}; select one window and level first")
+    try:
+        make = LatLonGrid.from_axes if lat.ndim == 1 else grid_from_centres
+        grid, reorder = make(lat.values, lon.values if lat.ndim == 1 else lon.transpose(*plane).values)
+    except ValueError as error:
+        raise InputError(f"'{array.name}' has no usable grid: {error}") from None
+    values = np.asarray(array.transpose(..., *plane).values, np.float32)
+    members = tuple(map(str, array[others[0]].values)) if others else SINGLE
+    return Field(grid, reorder(values.reshape(len(members), 1, *values.shape[-2:])), members)
+
+
+def _coordinate(array: "xr.DataArray", names: tuple[str, str]) -> "xr.DataArray":
+    for name, coordinate in array.coords.items():
+        if str(name).lower() in names and coordinate.ndim:
+            return coordinate
+    raise InputError(f"'{array.name}' has no coordinate called {' or '.join(names)}")

@@ -1,0 +1,1 @@
+"""From files to pairs: finding files, building windows, regridding and keeping extracts."""

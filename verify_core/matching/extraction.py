@@ -1,0 +1,152 @@
+"""Keeping extracts true to their files: made once, made again when the content changes, kept after a purge."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from verify_core.errors import InputError, NotArrivedError
+from verify_core.fingerprints import fingerprint
+from verify_core.grids import Grid
+from verify_core.matching.building import build
+from verify_core.matching.extracts import ExtractStore
+from verify_core.matching.loading import digest_of
+from verify_core.matching.patterns import SourceFile
+from verify_core.matching.recipes import Recipe
+from verify_core.matching.sources import NoFilesError, Source, Stock, UnsettledError, spacing_of
+from verify_core.readers import decoders
+from verify_core.readers.records import Record
+from verify_core.windows import Window
+
+EXTRACTION_VERSION = 1
+"""Raise this when a change gives other extracts from the same files, so that they are made again."""
+
+Effort = Literal["changed", "failed", "all"]
+"""What to look at again: only windows whose files changed, those that failed too, or every one."""
+
+
+@dataclass(frozen=True)
+class Input:
+    """A record that went into an extract."""
+
+    path: str
+    size: int
+    modified_ns: int
+    record: str
+    digest: str
+
+
+@dataclass(frozen=True)
+class Extract:
+    """The state of one window of one source. `name` and what follows it are of the last good extract."""
+
+    state: Literal["ready", "waiting", "missing", "failed"] = "missing"
+    reason: str = ""
+    seen: str | None = None
+    """Of the files' sizes and times, and the settings. None if time alone can change the state."""
+    name: str | None = None
+    recipe: str | None = None
+    """Of the records' content, and the settings."""
+    members: int = 0
+    inputs: tuple[Input, ...] = ()
+
+
+@dataclass(frozen=True)
+class Extraction:
+    """The extracts of one source: of a model's cycle, or of observations if there is no cycle."""
+
+    source: Source
+    store: ExtractStore
+    files: Sequence[SourceFile]
+    cycle: datetime | None = None
+
+    def refresh(
+        self, targets: Mapping[Window, Grid | None], known: Mapping[Window, Extract], effort: Effort
+    ) -> dict[Window, Extract]:
+        """Bring each window's extract up to date, on its target grid or, with none, on the source's."""
+        extracts = {window: known.get(window, Extract()) for window in targets}
+        due: dict[Grid | None, list[tuple[Recipe, Extract]]] = defaultdict(list)
+        stock = self._stocks()
+        for window, target in targets.items():
+            old = extracts[window]
+            if old.name and not self.store.has(old.name):
+                old = Extract()
+            settings = fingerprint(EXTRACTION_VERSION, asdict(self.source.reading), target and target.key)
+            seen = fingerprint(settings, [file.stamp for file in self._files_for(window)])
+            if old.seen == seen and effort != "all" and (effort, old.state) != ("failed", "failed"):
+                continue
+            try:
+                recipe = stock(window).recipe(window)
+                new = self._identified(recipe, settings, replace(old, seen=seen))
+            except (NotArrivedError, InputError) as fault:
+                extracts[window] = self._without_recipe(replace(old, seen=seen), fault)
+                continue
+            if new.members < old.members and _purged(old):
+                extracts[window] = replace(old, state="ready", reason="", seen=seen)
+            elif new.recipe == old.recipe and effort != "all":
+                extracts[window] = new
+            else:
+                extracts[window] = replace(old, seen=seen)
+                due[target].append((recipe, new))
+        for target, jobs in due.items():
+            fields = build([recipe for recipe, _ in jobs], self.source.reading, target)
+            for field, (recipe, new) in zip(fields, jobs, strict=True):
+                if isinstance(field, InputError):
+                    extracts[recipe.window] = replace(extracts[recipe.window], state="failed", reason=str(field))
+                else:
+                    extracts[recipe.window] = replace(new, name=self.store.put(field))
+        return extracts
+
+    def _files_for(self, window: Window) -> Sequence[SourceFile]:
+        return self.files if self.cycle else self.source.near(self.files, window)
+
+    def _stocks(self) -> Callable[[Window], Stock]:
+        """Headers are read only when some window needs them, and once for windows with the same files."""
+        made: dict[tuple[SourceFile, ...], Stock] = {}
+        spacing = None if self.cycle else spacing_of(self.files)
+
+        def stock(window: Window) -> Stock:
+            files = tuple(self._files_for(window))
+            if files not in made:
+                made[files] = Stock(self.source, files, window_hours=window.hours, cycle=self.cycle, spacing=spacing)
+            return made[files]
+
+        return stock
+
+    def _identified(self, recipe: Recipe, settings: str, old: Extract) -> Extract:
+        """The extract that this recipe stands for, under the old name. Only changed files are read."""
+        stamps = {file.path: file.stamp for file in self._files_for(recipe.window)}
+        digests = {(i.path, i.size, i.modified_ns, i.record): i.digest for i in old.inputs}
+
+        def identify(numbered: tuple[int, Record]) -> Input:
+            number, record = numbered
+            member = f" member {record.member}" if record.member else ""
+            key = (*stamps[record.path], f"{number}: {record.name}{member}, {record.window}, {record.units}")
+            return Input(*key, digests.get(key) or digest_of(record))
+
+        with ThreadPoolExecutor(decoders.COUNT) as threads:
+            inputs = tuple(threads.map(identify, enumerate(recipe.records(), 1)))
+        content = fingerprint(settings, [(item.record, item.digest) for item in inputs])
+        return replace(old, state="ready", reason="", recipe=content, members=len(recipe.members), inputs=inputs)
+
+    @staticmethod
+    def _without_recipe(old: Extract, fault: NotArrivedError | InputError) -> Extract:
+        if _purged(old) and (isinstance(fault, NotArrivedError) or _rest_unchanged(old, fault)):
+            return replace(old, state="ready", reason="")
+        if isinstance(fault, UnsettledError):
+            return replace(old, state="waiting", reason=str(fault), seen=None)
+        if isinstance(fault, InputError):
+            return replace(old, state="failed", reason=str(fault))
+        return replace(old, state="missing" if isinstance(fault, NoFilesError) else "waiting", reason=str(fault))
+
+
+def _purged(extract: Extract) -> bool:
+    return any(not Path(path).exists() for path in {item.path for item in extract.inputs})
+
+
+def _rest_unchanged(extract: Extract, fault: InputError) -> bool:
+    """Whether the fault is about the gap that a purge left, and not about a file that made the extract."""
+    return str(getattr(fault, "path", "")) not in {item.path for item in extract.inputs}

@@ -1,0 +1,25 @@
+"""What a user can say about a source that its files do not."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read one variable from one source."""
+
+    format: str | None = None
+    field: str | None = None
+    """The files' own name for the variable."""
+    units: str | None = None
+    """Used in place of the files' own."""
+    missing: tuple[float, ...] = ()
+    """Gap codes that the files do not declare."""
+    accumulation: float | Literal["step", "running"] | None = None
+    """For amounts with no stated period: the hours that each covers, the time since the one before,
+    or the time since the cycle."""
+    bucket_hours: float | None = None
+    """For a model's amounts with no stated period: they run on, and restart this often."""
+    shift_hours: float = 0
+    """Added to time stamps with no stated period, to make them the period's end in UTC."""
+    times_from: Literal["file", "name"] = "file"

@@ -1,0 +1,159 @@
+"""One variable from one model or observation source: its files, and the recipes that they allow."""
+
+import itertools
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from verify_core.errors import FileError, InputError, NotArrivedError, ShortFileError
+from verify_core.grids import Grid
+from verify_core.matching.catalogues import absence, catalogue
+from verify_core.matching.loading import grid_of
+from verify_core.matching.patterns import Pattern, SourceFile
+from verify_core.matching.reading import Reading
+from verify_core.matching.recipes import GapError, Holdings, Recipe
+from verify_core.matching.timing import with_periods
+from verify_core.readers.imd import LAYOUTS
+from verify_core.variables import Variable
+from verify_core.windows import DAY, HOUR, Window
+
+
+class UnsettledError(NotArrivedError):
+    """It would be a fault, were the files not so fresh that they may still be arriving."""
+
+
+class NoFilesError(NotArrivedError):
+    pass
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    patterns: tuple[Pattern, ...]
+    variable: Variable
+    reading: Reading
+    settle_seconds: float = 0
+
+    def files(self, cycle: datetime | None = None) -> list[SourceFile]:
+        found = {file.path: file for pattern in self.patterns for file in pattern.files(cycle)}
+        return [file for file in found.values() if not (cycle and file.cycle) or _holds(file.cycle, cycle)]
+
+    def cycles(self, files: Sequence[SourceFile] | None = None) -> set[datetime]:
+        """The cycles that a model has files for. Headers are read only where a path does not give the hour."""
+        files = self.files() if files is None else files
+        named = {file.cycle.start for file in files if file.cycle and file.cycle.hours <= 1}
+        vague = [file for file in files if not file.cycle or file.cycle.hours > 1]
+        records = catalogue(vague, self.variable, self.reading).records
+        undated = {record.path for record in records if not record.cycle}
+        named |= {file.cycle.start for file in vague if file.cycle and file.path in undated}
+        return named | {record.cycle for record in records if record.cycle}
+
+    def near(self, files: Sequence[SourceFile], window: Window) -> list[SourceFile]:
+        """The observation files that, going by their paths, may hold part of the window."""
+        margin = abs(self.reading.shift_hours) * HOUR
+        start, end = window.start - margin, window.end + margin
+        return [file for file in files if not file.valid or (file.valid.start <= end and file.valid.end > start)]
+
+    def is_fresh(self, file: SourceFile) -> bool:
+        return abs(time.time() - file.modified_ns / 1e9) < self.settle_seconds
+
+    def any_grid(self, files: Sequence[SourceFile]) -> Grid | None:
+        """The grid of the format or of the latest file that can be read."""
+        if self.reading.format in LAYOUTS:
+            return LAYOUTS[self.reading.format].grid
+        for file in sorted(files, key=lambda file: -file.modified_ns)[:5]:
+            for record in catalogue([file], self.variable, self.reading).records[-1:]:
+                try:
+                    return grid_of(record)
+                except FileError:
+                    continue
+        return None
+
+
+class Stock:
+    """What a set of a source's files holds, once their headers are read."""
+
+    def __init__(
+        self,
+        source: Source,
+        files: Sequence[SourceFile],
+        *,
+        window_hours: float,
+        cycle: datetime | None = None,
+        spacing: timedelta | None = None,
+    ) -> None:
+        self._source, self._files, self._cycle = source, files, cycle
+        found = catalogue(files, source.variable, source.reading, cycle)
+        self._faults = list(found.faults)
+        self._absence = absence(found, source.variable, source.reading)
+        self._refusal: FileError | None = None
+        try:
+            records = with_periods(found.records, source.reading, lone_hours=window_hours, spacing=spacing)
+        except FileError as refusal:
+            records, self._refusal = [], refusal
+        self.records = records
+        self._holdings = Holdings(records, cycle)
+
+    @property
+    def unusable(self) -> list[FileError]:
+        """The faults of files, but for short files that may still be arriving."""
+        return [fault for file, fault in self._faults if not self._is_arriving(file, fault)]
+
+    def recipe(self, window: Window) -> Recipe:
+        """Raises NotArrivedError if waiting may help, and InputError if it will not."""
+        if self._refusal:
+            raise self._refusal
+        try:
+            recipe = self._holdings.recipe(window)
+        except NotArrivedError as lack:
+            raise self._explained(lack, window) from None
+        if len(recipe.members) > 1 and not self._cycle:
+            raise FileError(next(recipe.records()).path, "it holds several members; an observation has one")
+        return recipe
+
+    def _explained(self, lack: NotArrivedError, window: Window) -> Exception:
+        gaps = self._holdings.gaps(window)
+        for file, fault in self._faults:
+            if any(self._might_fill(file, gap) for gap in gaps):
+                arriving = self._is_arriving(file, fault)
+                return UnsettledError(f"{fault}; it may still be being written") if arriving else fault
+        if not self._files or (self._cycle and not (self.records or self._faults or self._absence)):
+            where = " or ".join(
+                pattern.glob(self._cycle) if self._cycle else pattern.text for pattern in self._source.patterns
+            )
+            return NoFilesError(f"{self._source.name} {lack}: nothing for it in {where}")
+        message = str(self._absence or f"{self._source.name} {lack}")
+        if not (self._absence or isinstance(lack, GapError)):
+            return NotArrivedError(message)
+        if self._cycle and any(map(self._source.is_fresh, self._files)):
+            return UnsettledError(message)
+        if self._absence:
+            return self._absence
+        return InputError(f"{message}, though later hours are in {self._files[0].path.parent}")
+
+    def _is_arriving(self, file: SourceFile, fault: FileError) -> bool:
+        return isinstance(fault, ShortFileError) and self._source.is_fresh(file)
+
+    def _might_fill(self, file: SourceFile, gap: Window) -> bool:
+        if self._cycle and file.step is not None:
+            return gap.start <= self._cycle + file.step * HOUR <= gap.end
+        if not file.valid:
+            return True
+        # A forecast's total at the start of a gap may be what has to be taken away.
+        after_start = file.valid.start >= gap.start if self._cycle else file.valid.start > gap.start
+        return _holds(file.valid, gap.end) or (after_start and file.valid.start <= gap.end)
+
+
+def spacing_of(files: Sequence[SourceFile]) -> timedelta | None:
+    """The most that one time stamp in these files can stand for, going by their paths."""
+    spans = sorted({file.valid for file in files if file.valid})
+    if len(spans) < 2:
+        return None
+    least = min(later.start - earlier.start for earlier, later in itertools.pairwise(spans))
+    # Daily files with days missing between them are still daily.
+    return min(least, DAY) if spans[0].hours <= 24 else least
+
+
+def _holds(span: Window | None, moment: datetime | None) -> bool:
+    return bool(span and moment and span.start <= moment < span.end)

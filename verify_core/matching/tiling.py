@@ -1,0 +1,73 @@
+"""Making a window exactly out of the periods that files hold.
+
+Times are the nodes of a graph and periods its edges. Walking along a period adds it and walking back over one
+takes it away, so hourly amounts, buckets and running totals are all the same problem: the shortest walk.
+"""
+
+import heapq
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+
+from verify_core.windows import Window
+
+Step = tuple[int, Window]
+"""A period with its sign."""
+
+
+class Tiles:
+    def __init__(self, periods: Iterable[Window]) -> None:
+        self.periods = sorted({period for period in periods if period.hours})
+        self._edges: dict[datetime, list[tuple[datetime, Step]]] = defaultdict(list)
+        for period in self.periods:
+            self._edges[period.start].append((period.end, (1, period)))
+            self._edges[period.end].append((period.start, (-1, period)))
+
+    def tile(self, window: Window) -> list[Step] | None:
+        """The fewest periods that make the window, adding rather than subtracting where there is a choice."""
+        queue: list[tuple[int, int, datetime, list[Step]]] = [(0, 0, window.start, [])]
+        seen = set()
+        while queue:
+            count, subtractions, time, walk = heapq.heappop(queue)
+            if time == window.end:
+                return walk
+            if time not in seen:
+                seen.add(time)
+                for onward, step in self._edges.get(time, ()):
+                    if onward not in seen:
+                        heapq.heappush(queue, (count + 1, subtractions + (step[0] < 0), onward, [*walk, step]))
+        return None
+
+    def groups(self) -> dict[datetime, datetime]:
+        """Each time with the earliest that it is joined to. A window can be made if its two ends agree."""
+        earliest: dict[datetime, datetime] = {}
+        for first in sorted(self._edges):
+            waiting = [first]
+            while waiting:
+                if (time := waiting.pop()) not in earliest:
+                    earliest[time] = first
+                    waiting += [onward for onward, _ in self._edges[time]]
+        return earliest
+
+    def missing(self, window: Window) -> list[Window]:
+        """The parts of a window that cannot be made."""
+        groups = self.groups()
+        times = sorted({window.start, window.end, *(t for t in groups if window.start < t < window.end)})
+        last = {groups.get(time, time): index for index, time in enumerate(times)}
+        gaps: list[Window] = []
+        index = 0
+        while (index := last[groups.get(times[index], times[index])]) < len(times) - 1:
+            start = gaps.pop().start if gaps and gaps[-1].end == times[index] else times[index]
+            index += 1
+            gaps.append(Window(start, times[index]))
+        return gaps
+
+    def cover(self, window: Window) -> bool:
+        """Whether every moment of the window is in some period."""
+        reached = list(itertools.accumulate(self.periods, _extend, initial=window.start))
+        return reached[-1] >= window.end
+
+
+def _extend(reached: datetime, period: Window) -> datetime:
+    return max(reached, period.end) if period.start <= reached else reached

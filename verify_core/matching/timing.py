@@ -1,0 +1,106 @@
+"""Settling the period of amounts whose files give only a time stamp."""
+
+import itertools
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from verify_core.errors import FileError
+from verify_core.matching.reading import Reading
+from verify_core.readers.decoders import isolated
+from verify_core.readers.records import Record
+from verify_core.units import is_rain_rate
+from verify_core.windows import HOUR
+
+_log = logging.getLogger(__name__)
+
+_SETTINGS = (
+    'set `accumulation` to "step" (each is the amount since the one before), "running" (since the cycle) '
+    "or the hours that each covers, or set `bucket_hours`"
+)
+
+
+def with_periods(
+    records: Sequence[Record], reading: Reading, *, lone_hours: float, spacing: timedelta | None = None
+) -> list[Record]:
+    """Give every record a start and an end.
+
+    Unless `reading` says otherwise, an amount covers the spacing of the stamps and ends at its own.
+    `spacing` is that of the source's other files. A lone stamp is taken to cover `lone_hours`.
+    """
+    for record in records:
+        if record.end is None:
+            raise FileError(record.path, "it has no time axis; put {valid} or {step} in the pattern")
+    settled = [record for record in records if record.start is not None]
+    stamped = [
+        replace(record, end=record.end + reading.shift_hours * HOUR)
+        for record in records
+        if record.start is None and record.end
+    ]
+    for cycle in {record.cycle for record in stamped}:
+        series = [record for record in stamped if record.cycle == cycle]
+        starts = _starts(series, reading, cycle, lone_hours, spacing)
+        settled += [replace(record, start=starts[record.end]) for record in series if record.end in starts]
+    return settled
+
+
+def _starts(
+    series: list[Record],
+    reading: Reading,
+    cycle: datetime | None,
+    lone_hours: float,
+    spacing: timedelta | None,
+) -> dict[datetime | None, datetime]:
+    ends = sorted({record.end for record in series if record.end and (not cycle or record.end > cycle)})
+    if reading.bucket_hours or reading.accumulation == "running":
+        if cycle is None:
+            raise FileError(series[0].path, "running totals need a cycle, and this file has none")
+        bucket = (reading.bucket_hours or 1e6) * HOUR
+        return {end: cycle + (math.ceil((end - cycle) / bucket) - 1) * bucket for end in ends}
+    if isinstance(reading.accumulation, int | float):
+        return {end: end - reading.accumulation * HOUR for end in ends}
+    gaps = [later - earlier for earlier, later in itertools.pairwise(ends)]
+    if reading.accumulation is None and cycle:
+        _refuse_running_totals(series)
+    if reading.accumulation == "step" and cycle and ends:
+        return _steps([cycle, *ends])
+    # The least gap and not the one before, so that a missing file is not taken for a longer period.
+    length = min([*gaps, *filter(None, [spacing])], default=None)
+    if length is None:
+        length = lone_hours * HOUR
+        _log.warning(
+            "%s does not say how long its amounts last; taken as %g h (`accumulation` sets this)",
+            series[0].path,
+            lone_hours,
+        )
+    return {end: end - length for end in ends}
+
+
+def _steps(times: list[datetime]) -> dict[datetime | None, datetime]:
+    """Output may grow sparser as a run goes on. A gap longer than one that follows it is a missing step."""
+    starts: dict[datetime | None, datetime] = {}
+    shortest = timedelta.max
+    for earlier, later in reversed(list(itertools.pairwise(times))):
+        shortest = min(shortest, later - earlier)
+        starts[later] = later - shortest
+    return starts
+
+
+def _refuse_running_totals(series: list[Record]) -> None:
+    """Rain that nowhere decreases from one step to the next is a total, not the step's own amount."""
+    first = series[0]
+    if is_rain_rate(first.units):
+        return
+    later = {r.end: r for r in series if r.member == first.member and r.end and r.cycle and r.end > r.cycle}
+    sample = [later[end] for end in sorted(later)[:4]]
+    fields = [isolated(record.path, record.content.decode).values for record in sample]
+    for before, after in itertools.pairwise(fields):
+        varied = len(np.unique(before[before > 0])) > 1
+        if varied and before.shape == after.shape and np.any(after > before) and not np.any(after < before - 0.01):
+            raise FileError(
+                first.path, f"'{first.name}' has no time bounds and looks like a running total; {_SETTINGS}"
+            )

@@ -1,0 +1,37 @@
+"""A decoder process: it does the jobs that arrive on standard input until that closes."""
+
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from verify_core.errors import FileError, VerifyError
+
+
+def _outcome(path: Path, function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[bool, Any]:
+    try:
+        return True, function(*arguments)
+    except VerifyError as error:
+        return False, error
+    except (PermissionError, IsADirectoryError) as error:
+        return False, FileError(path, f"it cannot be opened: {error.strerror}")
+    except OSError as error:
+        # The file system's fault and not the file's: worth another try.
+        return False, OSError(error.errno, error.strerror or str(error), str(path))
+    except Exception as error:
+        return False, FileError(path, f"it cannot be read ({type(error).__name__}: {error})")
+
+
+def main() -> None:
+    # The libraries may print, so answers go through a descriptor of their own.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    while sys.stdin.buffer.peek(1):
+        pickle.dump(_outcome(*pickle.load(sys.stdin.buffer)), answers, pickle.HIGHEST_PROTOCOL)
+        answers.flush()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+"""GRIB editions 1 and 2, decoded by ecCodes one field at a time. Nothing is written beside the files."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import eccodes
+import numpy as np
+
+from verify_core.errors import FileError
+from verify_core.fingerprints import fingerprint
+from verify_core.grids import Grid
+from verify_core.readers.grib_grids import Geometry, geometry
+from verify_core.readers.grib_messages import Message, headers
+from verify_core.readers.grib_parameters import Parameter, parameter_of
+from verify_core.readers.records import Decoded, Record, Request
+
+# ecCodes marks gaps with 9999 unless told otherwise, and 9999 can be a true value.
+_GAP = 2.0**120
+
+_parameters: dict[bytes, Parameter] = {}
+_geometries: dict[str, Geometry] = {}
+
+
+@dataclass(frozen=True)
+class _Field:
+    message: Message
+    grid_key: str
+
+    @property
+    def path(self) -> Path:
+        return self.message.path
+
+    def digest(self) -> str:
+        return fingerprint(self.message.read())
+
+    def grid(self) -> Grid:
+        with _opened(self.message) as handle:
+            return self._geometry(handle).grid
+
+    def decode(self) -> Decoded:
+        with _opened(self.message) as handle:
+            layout = self._geometry(handle)
+            eccodes.codes_set_double(handle, "missingValue", _GAP)
+            values = eccodes.codes_get_values(handle)
+            if _number(handle, "bitmapPresent") or _number(handle, "missingValueManagementUsed"):
+                values[values == _GAP] = np.nan
+            quantum = 0.0
+            if _number(handle, "bitsPerValue") and "ieee" not in eccodes.codes_get(handle, "packingType"):
+                binary, decimal = _number(handle, "binaryScaleFactor"), _number(handle, "decimalScaleFactor")
+                quantum = 2.0**binary / 10.0**decimal
+            return Decoded(layout.arrange(values), quantum)
+
+    def _geometry(self, handle: Any) -> Geometry:
+        if self.grid_key not in _geometries:
+            if len(_geometries) > 8:
+                _geometries.clear()
+            _geometries[self.grid_key] = geometry(handle)
+        return _geometries[self.grid_key]
+
+
+def scan(path: Path, request: Request) -> list[Record]:
+    records = []
+    for header in headers(path):
+        # Naming a parameter is what costs ecCodes most, and a model's files repeat the same few hundred.
+        known = _parameters.get(header.kind) if header.kind else None
+        if known and not request.wants(known.name, known.quantity):
+            continue
+        with _opened(header.message, header.content) as handle:
+            parameter = known or parameter_of(handle)
+            if header.kind:
+                _parameters[header.kind] = parameter
+            if request.wants(parameter.name, parameter.quantity):
+                records.append(_record(header.message, handle, parameter))
+    return records
+
+
+@contextmanager
+def _opened(message: Message, content: bytes = b"") -> Iterator[Any]:
+    try:
+        handle = eccodes.codes_new_from_message(content or message.read())
+        try:
+            yield handle
+        finally:
+            eccodes.codes_release(handle)
+    except (eccodes.CodesInternalError, ValueError, OverflowError) as error:
+        raise FileError(message.path, f"GRIB message {message.number} cannot be read: {error}") from None
+
+
+def _number(handle: Any, key: str) -> int:
+    return int(eccodes.codes_get_long(handle, key)) if eccodes.codes_is_defined(handle, key) else 0
+
+
+def _record(message: Message, handle: Any, parameter: Parameter) -> Record:
+    date, time = _number(handle, "dataDate"), _number(handle, "dataTime")
+    cycle = datetime(date // 10000, date // 100 % 100, date % 100, time // 100, time % 100, tzinfo=UTC)
+    eccodes.codes_set_string(handle, "stepUnits", "m")
+    first, last = (cycle + timedelta(minutes=_number(handle, key)) for key in ("startStep", "endStep"))
+    if last < first:
+        raise ValueError("its period ends before it starts")
+    start: datetime | None = first
+    if parameter.statistic != "instant" and first == last and last != cycle:
+        # A period coded as an instant. ECMWF's sums run from the cycle; of any other, nothing is known.
+        start = cycle if parameter.since_cycle else None
+    grid_key = eccodes.codes_get_string(handle, "md5GridSection")
+    return Record(
+        _Field(message, grid_key),
+        parameter.name,
+        parameter.quantity,
+        grid_key,
+        parameter.units,
+        parameter.statistic,
+        start,
+        last,
+        cycle,
+        _member(handle),
+    )
+
+
+def _member(handle: Any) -> str:
+    if not eccodes.codes_is_defined(handle, "perturbationNumber"):
+        return ""
+    number = _number(handle, "perturbationNumber")
+    # In GRIB1, ECMWF gives its single forecast a number too.
+    return str(number) if number or _number(handle, "numberOfForecastsInEnsemble") else ""

@@ -1,0 +1,79 @@
+"""What every reader returns."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Literal, Protocol
+
+from verify_core.arrays import Floats
+from verify_core.grids import Grid
+from verify_core.windows import Window
+
+Statistic = Literal["instant", "sum", "mean", "max", "min"]
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    values: Floats
+    """In the file's units and precision and the grid's order, with NaN for gaps."""
+    quantum: float = 0.0
+    """The step between the values that the file's packing can hold; 0 for floating point."""
+
+
+class Content(Protocol):
+    """The way back to a record's bytes. It is small, and is sent to a decoder process."""
+
+    @property
+    def path(self) -> Path: ...
+
+    def grid(self) -> Grid: ...
+
+    def decode(self) -> Decoded: ...
+
+    def digest(self) -> str:
+        """A fingerprint of this record alone, whatever else in the file has changed."""
+
+
+@dataclass(frozen=True)
+class Record:
+    """One two-dimensional field in a file. What the file does not say is None."""
+
+    content: Content
+    name: str
+    """The file's own name for it."""
+    quantity: str | None
+    """The product's name for it, such as 'rain', if it is recognised."""
+    grid_key: str
+    """Equal for records on the same grid, so that the grid is built once."""
+    units: str | None = None
+    statistic: Statistic | None = None
+    start: datetime | None = None
+    end: datetime | None = None
+    cycle: datetime | None = None
+    member: str = ""
+
+    @property
+    def path(self) -> Path:
+        return self.content.path
+
+    @property
+    def window(self) -> Window:
+        if self.start is None or self.end is None:
+            raise ValueError(f"the time of {self.name} in {self.path} has not been settled")
+        return Window(self.start, self.end)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to look for in a file."""
+
+    wanted: frozenset[str] | None = None
+    """Quantities or the file's own names; None for everything."""
+    format: str | None = None
+    named_time: datetime | None = None
+    """The time in the file's path, for formats that hold none."""
+    named_days: int | None = None
+    """How many days the path stands for: 365 if it gives only a year."""
+
+    def wants(self, name: str, quantity: str | None) -> bool:
+        return self.wanted is None or name in self.wanted or quantity in self.wanted

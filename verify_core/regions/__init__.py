@@ -1,0 +1,7 @@
+"""Named parts of the earth, on any grid."""
+
+from verify_core.regions.base import DOMAIN, Box, Region
+from verify_core.regions.catalogue import DEFAULT_REGIONS, regions_named
+from verify_core.regions.partitions import Partition, partition
+
+__all__ = ["DEFAULT_REGIONS", "DOMAIN", "Box", "Partition", "Region", "partition", "regions_named"]

@@ -1,0 +1,43 @@
+"""Overlapping regions cut into patches that do not overlap, so that a kernel visits each cell once."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from verify_core.arrays import Floats, Integers
+from verify_core.grids import Grid
+from verify_core.regions.base import Region
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    names: tuple[str, ...]
+    """The regions that meet the grid."""
+    patches: Integers
+    """Each cell's patch, or -1 if it is in no region."""
+    patch_count: int
+    members: tuple[Integers, ...]
+    """The patches of each region."""
+
+    def total(self, by_patch: Floats) -> Floats:
+        """From sums by patch, along the first axis, to sums by region."""
+        if not self.names:
+            return by_patch[:0]
+        starts = np.cumsum([0, *map(len, self.members[:-1])])
+        totals: Floats = np.add.reduceat(by_patch[np.concatenate(self.members)], starts, axis=0)
+        return totals
+
+
+@lru_cache(maxsize=16)
+def partition(regions: tuple[Region, ...], grid: Grid) -> Partition:
+    cells = {region.name: inside for region in regions if len(inside := region.cells(grid))}
+    labels, used = np.zeros(grid.size, np.int64), 1
+    for inside in cells.values():
+        split, numbers = np.unique(labels[inside], return_inverse=True)
+        labels[inside] = used + numbers
+        used += len(split)
+    kept = np.unique(labels[labels > 0])
+    patches = np.where(labels > 0, np.searchsorted(kept, labels), -1).astype(np.int32)
+    members = tuple(np.unique(patches[inside]) for inside in cells.values())
+    return Partition(tuple(cells), patches, len(kept), members)

@@ -1,0 +1,89 @@
+"""The registry that every table, view and catalogue of scores is made from."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+from verify_core.arrays import Floats
+from verify_core.errors import ConfigError
+from verify_core.names import suggestion
+from verify_core.statistics.sums import Labels, Sums
+
+Direction = Literal["higher", "lower", "nearer"]
+Formula = TypeVar("Formula", bound=Callable[[Any], Floats])
+
+UNBOUNDED = (-math.inf, math.inf)
+POSITIVE = (0.0, math.inf)
+SHARE = (0.0, 1.0)
+SIGNED_SHARE = (-1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Score:
+    name: str
+    family: type[Sums]
+    formula: Callable[[Any], Floats]
+    """From the family's sums, with any leading axes, to values; NaN where undefined."""
+    description: str
+    units: str
+    """With {} for the variable's own units; empty for a pure number."""
+    limits: tuple[float, float]
+    perfect: float | None
+    """None for a description of the sample, which is neither good nor bad."""
+    parts: Callable[[Labels], Sequence[Labels]] | None = None
+    """For a score with several values a row: the labels along the formula's last axis."""
+
+    @property
+    def better(self) -> Direction | None:
+        if self.perfect is None:
+            return None
+        if self.perfect in self.limits:
+            return "higher" if self.perfect == self.limits[1] else "lower"
+        return "nearer"
+
+
+SCORES: dict[str, Score] = {}
+
+
+def score(
+    family: type[Sums],
+    *,
+    limits: tuple[float, float],
+    perfect: float | None = None,
+    units: str = "",
+    parts: Callable[[Labels], Sequence[Labels]] | None = None,
+) -> Callable[[Formula], Formula]:
+    """Enter a formula in the registry under its own name, described by its docstring."""
+
+    def enter(formula: Formula) -> Formula:
+        description = " ".join((inspect.getdoc(formula) or "").split())
+        register(Score(formula.__name__, family, formula, description, units, limits, perfect, parts))
+        return formula
+
+    return enter
+
+
+def register(entry: Score) -> None:
+    if entry.name in SCORES:
+        raise ValueError(f"the score '{entry.name}' is registered twice")
+    SCORES[entry.name] = entry
+
+
+def scores_of(family: type[Sums]) -> list[Score]:
+    return [entry for entry in SCORES.values() if entry.family is family]
+
+
+def scores_named(names: Iterable[str]) -> list[Score]:
+    """The named scores, or all if no name is given."""
+    wanted = list(dict.fromkeys(name.strip().lower() for name in names))
+    for name in wanted:
+        if name not in SCORES:
+            raise ConfigError(f"unknown score '{name}'; {suggestion(name, SCORES)}")
+    return [SCORES[name] for name in wanted or SCORES]
+
+
+def families() -> list[type[Sums]]:
+    """Every family of sums that some score is made from."""
+    return list(dict.fromkeys(entry.family for entry in SCORES.values()))

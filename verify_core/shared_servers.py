@@ -1,0 +1,63 @@
+"""A local server that the first command to need it starts, and the last to finish stops."""
+
+import atexit
+import fcntl
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from verify_core.errors import ServiceError
+
+
+class SharedServer(ABC):
+    """Users hold a shared lock on a file. The system drops it however they end, so none is left to clean up."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._use: IO[bytes] | None = None
+        self._threads = threading.Lock()
+
+    @abstractmethod
+    def address(self) -> str | None:
+        """Where the server answers, or None if it is not running."""
+
+    @abstractmethod
+    def _start(self) -> str: ...
+
+    @abstractmethod
+    def _stop(self) -> None: ...
+
+    def join(self) -> str:
+        """Use the server until this process ends or leaves. Starts it, or starts it again, if need be."""
+        with self._turn():
+            if self._use is None:
+                self._use = (self.folder / "users.lock").open("ab")
+                fcntl.flock(self._use, fcntl.LOCK_SH)
+                atexit.register(self.leave)
+            return self.address() or self._start()
+
+    def leave(self) -> None:
+        if self._use is None or not self.folder.exists():
+            return
+        with self._turn(), self._use as use:
+            self._use = None
+            try:
+                fcntl.flock(use, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return
+            self._stop()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """Only one process at a time may start, join, leave or stop."""
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            lock = (self.folder / "start.lock").open("ab")
+        except OSError as error:
+            raise ServiceError(f"the state folder cannot be written: {error}") from None
+        with self._threads, lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            yield

@@ -1,0 +1,1 @@
+"""Sums that add exactly, so that a season equals all its pairs scored at once."""

@@ -1,0 +1,57 @@
+"""Arrays on disk: atomic writes, and a cache for what is slow to work out and safe to lose."""
+
+import contextlib
+import os
+import uuid
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Arrays = Mapping[str, NDArray[Any]]
+
+DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, KeyError, NotImplementedError)
+
+
+def write_arrays(path: Path, arrays: Arrays) -> None:
+    """Write a compressed `.npz` file so that a reader, or a crash, sees all of it or none."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with draft.open("wb") as stream:
+            with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+                for name, array in arrays.items():
+                    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                        np.save(member, array, allow_pickle=False)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def read_arrays(path: Path) -> Arrays:
+    with path.open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
+        return {name: archive[name] for name in archive.files}
+
+
+def cached_arrays(name: str, compute: Callable[[], Arrays]) -> Arrays:
+    """The arrays kept under `name`, computed first if they are absent or damaged."""
+    path = _cache_folder() / f"{name}.npz"
+    with contextlib.suppress(OSError, *DAMAGED_ARCHIVE):
+        return read_arrays(path)
+    arrays = compute()
+    # A home folder that cannot be written costs time, not results.
+    with contextlib.suppress(OSError):
+        write_arrays(path, arrays)
+    return arrays
+
+
+def _cache_folder() -> Path:
+    if chosen := os.environ.get("NWPVERIFY_CACHE"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "nwpverify"
