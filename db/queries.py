@@ -17,7 +17,7 @@ from sqlalchemy import (
     select,
 )
 
-from db.schema import settings, table_of, units
+from db.schema import RESULT_TABLES, settings, units
 from verify_core.errors import ConfigError
 from verify_core.names import plain, suggestion
 from verify_core.periods import Period
@@ -81,7 +81,7 @@ def pooled_sums(connection: Connection, selection: Selection, scores: Sequence[S
     for family in dict.fromkeys(score.family for score in scores):
         if selection.thresholds and "threshold" not in family.keys:
             continue
-        table = table_of(family)
+        table = RESULT_TABLES[family]
         group = [*selection.series(), table.c.region, *(table.c[key] for key in family.keys)]
         totals = [(func.vector_sum if name in family.vectors else func.sum)(table.c[name]) for name in family.names()]
         query = select(*group, func.count(), *totals).join_from(table, units).where(*selection.rows(table))

@@ -13,7 +13,7 @@ from verify_core.statistics.sums import Rows, Sums
 def replace_results(connection: Connection, by_unit: Mapping[int, Sequence[Rows[Sums]]]) -> None:
     if not by_unit:
         return
-    for table in RESULT_TABLES:
+    for table in RESULT_TABLES.values():
         connection.execute(delete(table).where(table.c.unit_id.in_(by_unit)))
     by_family = defaultdict(list)
     for unit_id, families in by_unit.items():

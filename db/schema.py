@@ -1,6 +1,5 @@
 """The tables as this version sees them. Migrations make them, and a test holds the two equal."""
 
-from functools import cache
 from typing import Any
 
 from sqlalchemy import (
@@ -109,10 +108,9 @@ cycles = Table(
 )
 
 
-@cache
-def table_of(family: type[Sums]) -> Table:
+def _result_table(family: type[Sums]) -> Table:
     """A family's table: a row for each unit, region and key, and a column for each sum."""
-    kinds = {"pairs": BigInteger()} | dict.fromkeys(family.vectors, ARRAY(Double()))
+    kinds: dict[str, Any] = {"pairs": BigInteger()} | dict.fromkeys(family.vectors, ARRAY(Double()))
     return Table(
         family.table,
         metadata,
@@ -123,4 +121,4 @@ def table_of(family: type[Sums]) -> Table:
     )
 
 
-RESULT_TABLES = [table_of(family) for family in families()]
+RESULT_TABLES = {family: _result_table(family) for family in families()}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from prefect import flow, runtime
-from prefect.states import State
+from prefect.client.schemas.objects import State
 
 from flows.running import conclude, run_jobs
 from tasks.jobs import Job

@@ -7,8 +7,9 @@ from typing import Any
 
 from prefect import get_run_logger
 from prefect.artifacts import create_table_artifact
+from prefect.client.schemas.objects import State
 from prefect.futures import PrefectFuture
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 
 from tasks.cycle_tasks import extract_forecast, extract_observations, score
 from tasks.jobs import Job, Tally
@@ -26,8 +27,8 @@ def run_jobs(jobs: Sequence[Job], *, at_once: int) -> dict[Job, Tally]:
     while waiting or running:
         while waiting and len(running) < at_once:
             job = waiting.popleft()
-            planned = extract_observations.submit(job)
-            extracted = extract_forecast.submit(job, planned)
+            planned: Any = extract_observations.submit(job)
+            extracted: Any = extract_forecast.submit(job, planned)
             running.append((job, [planned, extracted, score.submit(job, extracted)]))
         progress.get()(len(tallies), len(jobs))
         job, steps = running.popleft()

@@ -81,7 +81,7 @@ def _scored(
         basis, families, len(forecast.members), verification.scoring.weights, grid_label(verification.grid)
     )
     reason = "" if families else "no point of its regions has both a forecast and an observation"
-    return Change(window, "done", reason, _why(old and old.basis, basis), results)
+    return Change(window, "done", reason, _why(old.basis if old else None, basis), results)
 
 
 def _why(old: Basis | None, new: Basis) -> str:

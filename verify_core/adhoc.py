@@ -2,7 +2,7 @@
 
 import glob
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -136,7 +136,8 @@ def _all_stamps(records: list[Record]) -> bool:
 
 def _as_members(records: list[Record]) -> list[Record]:
     """Several forecasts of one window are members, told apart by cycle and number, folder or file."""
-    for place in (lambda r: "", lambda r: str(r.path.parent), lambda r: str(r.path)):
+    places: tuple[Callable[[Record], object], ...] = (lambda r: None, lambda r: r.path.parent, lambda r: r.path)
+    for place in places:
         files: dict[tuple[object, ...], set[Path]] = defaultdict(set)
         for record in records:
             files[record.cycle, record.member, place(record), record.window].add(record.path)

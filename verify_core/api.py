@@ -67,7 +67,7 @@ def as_field(array: "xr.DataArray") -> Field:
 
 
 def _coordinate(array: "xr.DataArray", names: tuple[str, str]) -> "xr.DataArray":
-    for name, coordinate in array.coords.items():
-        if str(name).lower() in names and coordinate.ndim:
-            return coordinate
+    for name in array.coords:
+        if str(name).lower() in names and array[name].ndim:
+            return array[name]
     raise InputError(f"'{array.name}' has no coordinate called {' or '.join(names)}")

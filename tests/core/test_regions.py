@@ -88,6 +88,8 @@ def test_subdivisions_agree_with_imds_own_boundaries(data):
         if (found := theirs[inside][theirs[inside] >= 0]).size:
             partners.append(np.bincount(found).argmax())
             ours[inside] = partners[-1]
-    assert len(set(partners)) == len(partners) >= 35
-    land = (theirs >= 0) | (ours >= 0)
+    assert len(set(partners)) == len(partners) == 36
+    # The file draws each island group as one outline round the islands and the sea between them.
+    islands = [n for n, feature in enumerate(features) if feature["properties"]["subdivisio"][:4] in ("ANDA", "LAKS")]
+    land = ((theirs >= 0) & ~np.isin(theirs, islands)) | (ours >= 0)
     assert (theirs == ours)[land].mean() >= 0.95

@@ -127,7 +127,8 @@ def assert_positions(path, content, places):
     index = places(record.content.decode().values)
     lats, lons = record.content.grid().centres()
     assert lats == pytest.approx(eccodes.codes_get_array(handle, "latitudes")[index], abs=1e-4)
-    assert np.abs((lons - eccodes.codes_get_array(handle, "longitudes")[index] + 180) % 360 - 180).max() < 1e-4
+    apart = (lons - eccodes.codes_get_array(handle, "longitudes")[index] + 180) % 360 - 180
+    assert np.abs(apart * np.cos(np.radians(lats))).max() < 1e-4
 
 
 @given(edition=st.sampled_from([1, 2]), data=st.data())

@@ -29,7 +29,8 @@ def assert_agrees(result, run, *, rel, skip=()):
             labels = {"threshold": float(line["FCST_THRESH"][2:])} if kind in ("CTC", "CTS") else {}
             for column in names.keys() - set(skip):
                 ours = result.value(names[column], **labels)
-                assert ours == pytest.approx(line[column], rel=rel, abs=1e-9), (column, labels)
+                theirs = None if line[column] is None else pytest.approx(line[column], rel=rel, abs=1e-9)
+                assert ours == theirs, (column, labels)
     (line,) = run["results"]["MCTC"]
     classes = range(1, line["N_CAT"] + 1)
     cells = result.where(score="class_count")

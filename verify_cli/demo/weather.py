@@ -21,7 +21,8 @@ _DRIFT_CELLS_AN_HOUR = (0.15, -0.5)
 
 def _hill(lat: float, lon: float, lat_size: float, lon_size: float, lean: float = 0) -> Floats:
     lats, lons = GRID.centres()
-    return np.exp(-(((lats - lat) / lat_size) ** 2) - ((lons - lon - lean * (lats - lat)) / lon_size) ** 2)
+    hill: Floats = np.exp(-(((lats - lat) / lat_size) ** 2) - ((lons - lon - lean * (lats - lat)) / lon_size) ** 2)
+    return hill
 
 
 _WETNESS = (
@@ -40,7 +41,7 @@ _WETNESS = (
 def _noise(seed: tuple[int, ...], size: float) -> Floats:
     white = np.random.default_rng(seed).standard_normal(GRID.shape)
     smooth: Floats = np.fft.irfft2(ndimage.fourier_gaussian(np.fft.rfft2(white), size, GRID.shape[1]))
-    return (smooth / smooth.std()).astype(np.float32)
+    return np.asarray(smooth / smooth.std(), np.float32)
 
 
 def _pattern(world: int, scale: int, time: datetime) -> Floats:
@@ -49,7 +50,7 @@ def _pattern(world: int, scale: int, time: datetime) -> Floats:
     hours = (time - _EPOCH) / HOUR
     frame, phase = divmod(hours / lifetime, 1)
     before, after = (_noise((world, scale, int(frame) + n), size) for n in (0, 1))
-    blend = np.cos(phase * np.pi / 2) * before + np.sin(phase * np.pi / 2) * after
+    blend: Floats = np.cos(phase * np.pi / 2) * before + np.sin(phase * np.pi / 2) * after
     return np.roll(blend, [round(hours * speed) for speed in _DRIFT_CELLS_AN_HOUR], axis=(0, 1))
 
 

@@ -50,8 +50,9 @@ def catalogue(
 @lru_cache(maxsize=4096)
 def scanned(file: SourceFile, wanted: frozenset[str] | None, declared_format: str | None) -> list[Record]:
     """A file's records, remembered for as long as its size and time stay the same."""
-    named = file.valid
-    request = Request(wanted, declared_format, named and named.start, named and max((named.end - named.start).days, 1))
+    request = Request(wanted, declared_format)
+    if file.valid:
+        request = replace(request, named_time=file.valid.start, named_days=max(int(file.valid.hours / 24), 1))
     return decoders.isolated(file.path, scan, file.path, request)
 
 

@@ -55,9 +55,10 @@ class Holdings:
         tiles = self.tiles[member]
         if walk := tiles.tile(window):
             return tuple(Term(sign, tuple(self._records[member][period])) for sign, period in walk)
-        lacks = f"{f'member {member} ' if member else ''}lacks {self._shown(tiles.missing(window))}"
+        gaps = tiles.missing(window)
+        lacks = f"{f'member {member} ' if member else ''}lacks {self._shown(gaps)}"
         if self._cycle:
-            later = any(period.end > window.end for period in tiles.periods)
+            later = any(period.end > gaps[0].end for period in tiles.periods)
             raise (GapError if later else NotArrivedError)(lacks)
         if tiles.cover(window):
             held = next(period for period in tiles.periods if period.end > window.start)

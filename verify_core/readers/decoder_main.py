@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -28,8 +27,9 @@ def main() -> None:
     # The libraries may print, so answers go through a descriptor of their own.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    while sys.stdin.buffer.peek(1):
-        pickle.dump(_outcome(*pickle.load(sys.stdin.buffer)), answers, pickle.HIGHEST_PROTOCOL)
+    jobs = os.fdopen(0, "rb")
+    while jobs.peek(1):
+        pickle.dump(_outcome(*pickle.load(jobs)), answers, pickle.HIGHEST_PROTOCOL)
         answers.flush()
 
 

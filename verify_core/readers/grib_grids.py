@@ -135,7 +135,8 @@ def _projected(kind: str, get: Get, shape: tuple[int, int]) -> tuple[Floats, Flo
     x, y = projection(get("longitudeOfFirstGridPointInDegrees"), get("latitudeOfFirstGridPointInDegrees"))
     xs = x + np.arange(shape[1]) * (-dx if get("iScansNegatively") else dx)
     ys = y + np.arange(shape[0]) * (dy if get("jScansPositively") else -dy)
-    lons, lats = projection(*np.meshgrid(xs, ys), inverse=True)
+    eastings, northings = np.meshgrid(xs, ys)
+    lons, lats = projection(eastings, northings, inverse=True)
     return lats, lons
 
 

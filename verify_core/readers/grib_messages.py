@@ -82,16 +82,18 @@ def _read(stream: BinaryIO, offset: int, length: int) -> bytes:
 
 
 def _next_message(stream: BinaryIO, path: Path, offset: int, number: int) -> int | None:
-    """Padding and bulletin headings between messages are passed over; the remains of a message are not."""
+    """Padding, bulletin headings and junk at the end are passed over; a message with a damaged start is not."""
     if _read(stream, offset, 4) == b"GRIB":
         return offset
     ahead = _read(stream, offset, _SEARCH_BYTES)
-    between = ahead.partition(b"GRIB")[0]
-    if len(between) == len(ahead) and ahead.endswith((b"G", b"GR", b"GRI")):
+    between, found, _ = ahead.partition(b"GRIB")
+    if not found and (ahead.endswith((b"G", b"GR", b"GRI")) or ahead.count(0) == _SEARCH_BYTES):
         raise ShortFileError(path, f"the file is truncated at the start of GRIB message {number + 1}")
-    if len(between) == _SEARCH_BYTES or (_END in between and len(between.strip(b"\0")) > 100):
+    lengths = (int.from_bytes(ahead[4:7]), int.from_bytes(ahead[8:16]))
+    headless = any(between[length - 4 : length] == _END for length in lengths if length)
+    if headless or len(between) == _SEARCH_BYTES or (found and _END in between):
         raise FileError(path, f"what follows byte {offset} is not a GRIB message; the file is damaged")
-    return offset + len(between) if len(between) < len(ahead) else None
+    return offset + len(between) if found else None
 
 
 def _grib1_length(stream: BinaryIO, start: int) -> int:

@@ -52,7 +52,7 @@ class Rows(Generic[S]):
     sums: S
 
     def where(self, keep: Mask) -> "Rows[S]":
-        return Rows([self.labels[row] for row in np.flatnonzero(keep)], self.sums[keep])
+        return Rows([self.labels[row] for row in np.flatnonzero(keep).tolist()], self.sums[keep])
 
     def labelled(self, more: Labels) -> "Rows[S]":
         return Rows([{**labels, **more} for labels in self.labels], self.sums)

@@ -1,0 +1,36 @@
+"""The parts of the manual that are made from the code."""
+
+import os
+import re
+from pathlib import Path
+
+from verify_core.config import schema
+from verify_core.scores import SCORES
+
+DOCS = Path(__file__).parents[1] / "docs"
+TABLE_HEAD = "| score | meaning | units | range | perfect | better |\n| --- | --- | --- | --- | --- | --- |\n"
+
+
+def number(value):
+    return "" if value is None else f"{value:.2g}".replace("inf", "∞").replace("-", "−")
+
+
+def test_the_catalogue_is_the_registry():
+    """NWPVERIFY_WRITE_DOCS=1 rewrites it."""
+    lines = [
+        f"| `{s.name}` | {s.description} | {s.units.format('u')} | {' to '.join(map(number, s.limits))} "
+        f"| {number(s.perfect)} | {s.better or ''} |\n"
+        for s in SCORES.values()
+    ]
+    path = DOCS / "scores.md"
+    expected = path.read_text().partition(TABLE_HEAD)[0] + TABLE_HEAD + "".join(lines)
+    if os.environ.get("NWPVERIFY_WRITE_DOCS"):
+        path.write_text(expected)
+    assert path.read_text() == expected
+
+
+def test_every_configuration_key_is_documented():
+    text = "".join(path.read_text() for path in DOCS.glob("*.md"))
+    sections = [kind for kind in vars(schema).values() if isinstance(kind, type) and issubclass(kind, schema.Section)]
+    keys = {key for section in sections for key in section.model_fields}
+    assert {key for key in keys if not re.search(rf"`\[*{key}\b", text)} == set()
