@@ -26,10 +26,11 @@ from verify_core.statistics.sums import Sums
 metadata = MetaData()
 
 _TIME = DateTime(timezone=True)
-_KEY_TYPES: dict[str, TypeEngine[Any]] = {
-    "threshold": Double(),
-    "comparison": Text(),
-    "edges": ARRAY(Double(), as_tuple=True),
+_KEY_TYPES: dict[type, TypeEngine[Any]] = {
+    float: Double(),
+    int: Integer(),
+    str: Text(),
+    tuple: ARRAY(Double(), as_tuple=True),
 }
 
 UNIT_KEY = ("model", "cycle", "variable", "observation", "window_start", "window_end", "subject")
@@ -116,7 +117,7 @@ def _result_table(family: type[Sums]) -> Table:
         metadata,
         _unit_id(key=True),
         Column("region", Text, primary_key=True),
-        *(Column(key, _KEY_TYPES[key], primary_key=True) for key in family.keys),
+        *(Column(key, _KEY_TYPES[kind], primary_key=True) for key, kind in family.keys.items()),
         *(Column(name, kinds.get(name, Double()), nullable=False) for name in family.names()),
     )
 

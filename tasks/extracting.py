@@ -10,7 +10,6 @@ from verify_core.config import Config, Verification
 from verify_core.errors import FileError
 from verify_core.grids import Grid
 from verify_core.matching.extraction import Effort, Extraction
-from verify_core.matching.pairing import verification_grid
 from verify_core.matching.sources import Stock
 from verify_core.windows import Window
 
@@ -92,4 +91,4 @@ def _targets(config: Config, verification: Verification, windows: Sequence[Windo
     source = verification.observation
     usual = grids[max(grids)] if grids else source.any_grid(source.files())
     found = {window: grids.get(window, usual) for window in windows}
-    return {window: grid and verification_grid(grid, verification.grid) for window, grid in found.items()}
+    return {window: grid and verification.target(grid) for window, grid in found.items()}

@@ -9,8 +9,7 @@ from tasks.jobs import Job, Tally
 from verify_core.config import Config, Verification
 from verify_core.errors import InputError
 from verify_core.matching.extraction import Extract
-from verify_core.matching.pairing import grid_label, paired
-from verify_core.statistics.summing import sum_fields
+from verify_core.matching.pairing import grid_label
 from verify_core.windows import Window
 
 _KEPT = "; its earlier results are kept"
@@ -74,7 +73,7 @@ def _scored(
             config.store.get(basis.forecast_extract),
             config.store.get(basis.observation_extract),
         )
-        families = sum_fields(*paired(forecast, observed, verification.grid), verification.scoring)
+        families = verification.sums(forecast, observed)
     except InputError as fault:
         return Change(window, "failed", f"{fault}{_KEPT if old and old.basis else ''}")
     results = Results(

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from verify_core.config import schema
+from verify_core.config.section import Section
 from verify_core.scores import SCORES
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -29,8 +29,11 @@ def test_the_catalogue_is_the_registry():
     assert path.read_text() == expected
 
 
+def sections(kind):
+    return [found for child in kind.__subclasses__() for found in (child, *sections(child))]
+
+
 def test_every_configuration_key_is_documented():
     text = "".join(path.read_text() for path in DOCS.glob("*.md"))
-    sections = [kind for kind in vars(schema).values() if isinstance(kind, type) and issubclass(kind, schema.Section)]
-    keys = {key for section in sections for key in section.model_fields}
+    keys = {key for section in sections(Section) for key in section.model_fields}
     assert {key for key in keys if not re.search(rf"`\[*{key}\b", text)} == set()

@@ -1,14 +1,16 @@
 """The command's entry point: its subcommands, its logging, and the way that faults reach the user."""
 
+import importlib
 import logging
 import os
+import pkgutil
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from verify_cli import file_commands, flow_commands, query_commands, setup_commands
+import verify_cli
 from verify_cli.output import say
 from verify_core.errors import ConfigError, VerifyError
 from verify_core.version import __version__
@@ -21,8 +23,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (setup_commands, flow_commands, query_commands, file_commands):
-    app.registered_commands += _module.app.registered_commands
+for _module in pkgutil.iter_modules(verify_cli.__path__):
+    if _module.name.endswith("_commands"):
+        app.registered_commands += importlib.import_module(f"verify_cli.{_module.name}").app.registered_commands
 
 
 def _show_version(asked: bool) -> None:

@@ -10,17 +10,17 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from verify_core.config.regions import own_regions
 from verify_core.config.resolved import Config, Model, Verification
 from verify_core.config.schema import ConfigFile, ModelSection, SourceSection, VerifySection
 from verify_core.errors import ConfigError, FileError
 from verify_core.matching.patterns import Pattern
 from verify_core.matching.reading import Reading
 from verify_core.matching.sources import Source
-from verify_core.names import plain, suggestion
+from verify_core.names import suggestion
 from verify_core.readers.formats import FORMATS
 from verify_core.readers.text import read_text
-from verify_core.regions import Box, Region, regions_named
-from verify_core.regions.catalogue import BUILT_IN
+from verify_core.regions import Region, regions_named
 from verify_core.statistics.summing import Scoring
 from verify_core.statistics.thresholds import parse_thresholds
 from verify_core.variables import Variable, variable_named
@@ -52,7 +52,7 @@ def _within(place: str) -> Iterator[None]:
 def _resolved(path: Path, text: str, database: str | None) -> Config:
     file = _parsed(text)
     folder = path.parent
-    own_regions = [_region(name, section.box) for name, section in file.regions.items()]
+    own = own_regions(file.regions, folder)
     models = {
         name: Model(name, tuple(sorted(set(s.cycles))), s.max_lead_hours, s.delay_hours, s.members)
         for name, s in file.models.items()
@@ -64,10 +64,10 @@ def _resolved(path: Path, text: str, database: str | None) -> Config:
     verifications: list[Verification] = []
     for number, entry in enumerate(file.verify, 1):
         with _within(f"[[verify]] {number}"):
-            verifications += _verifications(entry, file, folder, models, own_regions)
+            verifications += _verifications(entry, file, folder, models, own)
     _check_distinct(verifications)
     state = folder / Path(file.state).expanduser()
-    return Config(path, state, database or file.database, models, tuple(verifications))
+    return Config(path, state, database or file.database, models, tuple(verifications), file.service)
 
 
 def _parsed(text: str) -> ConfigFile:
@@ -92,12 +92,6 @@ def _described(error: ValidationError) -> str:
     if keys == ["verify"]:
         problem = "write each section as [[verify]], with double brackets"
     return f"{place}: {problem}" if place else problem
-
-
-def _region(name: str, box: list[float]) -> Region:
-    if plain(name) in map(plain, BUILT_IN):
-        raise ConfigError(f"regions.{name}: a built-in region has that name; choose another")
-    return Box(name, *box)
 
 
 def _check_source(section: SourceSection, folder: Path) -> None:
@@ -127,14 +121,14 @@ def _source(name: str, section: SourceSection, variable: Variable, file: ConfigF
 
 
 def _verifications(
-    entry: VerifySection, file: ConfigFile, folder: Path, models: dict[str, Model], own_regions: list[Region]
+    entry: VerifySection, file: ConfigFile, folder: Path, models: dict[str, Model], own: dict[str, tuple[Region, ...]]
 ) -> Iterator[Verification]:
     variable = variable_named(entry.variable)
     if entry.against not in file.observations:
         raise ConfigError(f"no [observations.{entry.against}]; {suggestion(entry.against, file.observations)}")
     observation = _source(entry.against, file.observations[entry.against], variable, file, folder)
     thresholds = parse_thresholds(variable.thresholds if entry.thresholds is None else entry.thresholds)
-    scoring = Scoring(variable, thresholds, regions_named(entry.regions, own_regions), entry.weights)
+    scoring = Scoring(variable, thresholds, regions_named(entry.regions, own), entry.weights)
     hours = variable.window_hours if entry.window_hours is None else entry.window_hours
     ends = variable.window_ends if entry.window_ends is None else entry.window_ends
     for name in entry.models:

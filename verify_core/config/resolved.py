@@ -7,13 +7,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from verify_core.config.service import ServiceSection
 from verify_core.errors import ConfigError
+from verify_core.fields import Field
 from verify_core.fingerprints import fingerprint
+from verify_core.grids import Grid
 from verify_core.matching.extracts import ExtractStore
-from verify_core.matching.pairing import grid_label
+from verify_core.matching.pairing import grid_label, paired, verification_grid
 from verify_core.matching.sources import Source
 from verify_core.names import suggestion
-from verify_core.statistics.summing import SCORING_VERSION, Scoring
+from verify_core.statistics.summing import SCORING_VERSION, Scoring, sum_fields
+from verify_core.statistics.sums import Rows, Sums
 from verify_core.windows import HOUR, Window, forecast_windows, show_time
 
 
@@ -65,6 +69,13 @@ class Verification:
     def windows(self, cycle: datetime, max_lead_hours: float) -> list[Window]:
         return forecast_windows(cycle, hours=self.window_hours, ends=self.window_ends, max_lead_hours=max_lead_hours)
 
+    def target(self, observed: Grid) -> Grid | None:
+        """The grid to keep a forecast on, for observations on this one; None for the forecast's own."""
+        return verification_grid(observed, self.grid)
+
+    def sums(self, forecast: Field, observed: Field) -> list[Rows[Sums]]:
+        return sum_fields(*paired(forecast, observed, self.grid), self.scoring)
+
     @cached_property
     def settings(self) -> dict[str, Any]:
         """Everything besides the two extracts that decides a unit's results."""
@@ -84,6 +95,7 @@ class Config:
     database: str | None = field(repr=False)
     models: Mapping[str, Model]
     verifications: tuple[Verification, ...]
+    service: ServiceSection
 
     @property
     def store(self) -> ExtractStore:

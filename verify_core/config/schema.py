@@ -1,31 +1,15 @@
 """The keys of the configuration file and the values that each may have."""
 
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from verify_core.config.presets import PRESETS
+from verify_core.config.regions import RegionSection
+from verify_core.config.section import Hour, OneOrMore, Positive, Section, Text
+from verify_core.config.service import ServiceSection
 from verify_core.names import suggestion
 from verify_core.regions import DEFAULT_REGIONS
-
-T = TypeVar("T")
-
-OneOrMore = Annotated[list[T], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
-Hour = Annotated[int, Field(ge=0, le=23)]
-Positive = Annotated[float, Field(gt=0)]
-Text = Annotated[str, Field(min_length=1)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                raise ValueError(f"unknown key '{key}'; {suggestion(key, cls.model_fields)}")
-        return given
 
 
 class SourceSection(Section):
@@ -57,10 +41,6 @@ class ModelSection(SourceSection):
         return PRESETS[given["preset"]] | given
 
 
-class RegionSection(Section):
-    box: list[float] = Field(min_length=4, max_length=4)
-
-
 class VerifySection(Section):
     models: OneOrMore[Text] = Field(min_length=1)
     variable: str
@@ -77,6 +57,7 @@ class ConfigFile(Section):
     state: Text = "state"
     database: Text | None = Field(None, repr=False)
     settle_minutes: Annotated[float, Field(ge=0)] = 10
+    service: ServiceSection = Field(default_factory=ServiceSection)
     models: dict[str, ModelSection] = {}
     observations: dict[str, SourceSection] = {}
     regions: dict[str, RegionSection] = {}

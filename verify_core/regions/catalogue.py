@@ -1,6 +1,6 @@
 """Regions by name."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from verify_core.errors import ConfigError
 from verify_core.names import plain, suggestion
@@ -31,9 +31,9 @@ BUILT_IN: dict[str, tuple[Region, ...]] = {
 }
 
 
-def regions_named(names: Iterable[str], own: Iterable[Region] = ()) -> tuple[Region, ...]:
+def regions_named(names: Iterable[str], own: Mapping[str, tuple[Region, ...]] | None = None) -> tuple[Region, ...]:
     """The named regions and groups, each once. Case, spaces and punctuation do not matter."""
-    known = BUILT_IN | {region.name: (region,) for region in own}
+    known = {**BUILT_IN, **(own or {})}
     by_plain = {plain(name): regions for name, regions in known.items()}
     found: dict[str, Region] = {}
     for name in names:

@@ -1,6 +1,12 @@
-"""One formula for each score, over sums. Importing a module here enters its scores in the registry."""
+"""One formula for each score, over sums. Every module here is imported, which enters its scores in the registry."""
 
-from verify_core.scores import categorical, classes, continuous
+import importlib
+import pkgutil
+
 from verify_core.scores.registry import SCORES, Score, families, scores_named, scores_of
 
-__all__ = ["SCORES", "Score", "categorical", "classes", "continuous", "families", "scores_named", "scores_of"]
+__all__ = ["SCORES", "Score", "families", "scores_named", "scores_of"]
+
+for _module in pkgutil.iter_modules(__path__):
+    if _module.name != "table":
+        importlib.import_module(f"{__name__}.{_module.name}")

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar
 from verify_core.arrays import Floats
 from verify_core.errors import ConfigError
 from verify_core.names import suggestion
-from verify_core.statistics.sums import Labels, Sums
+from verify_core.statistics.sums import FAMILIES, Labels, Sums
 
 Direction = Literal["higher", "lower", "nearer"]
 Formula = TypeVar("Formula", bound=Callable[[Any], Floats])
@@ -85,5 +85,5 @@ def scores_named(names: Iterable[str]) -> list[Score]:
 
 
 def families() -> list[type[Sums]]:
-    """Every family of sums that some score is made from."""
-    return list(dict.fromkeys(entry.family for entry in SCORES.values()))
+    """Every family that is stored, whether or not a score is made from it."""
+    return list(FAMILIES.values())

@@ -1,5 +1,6 @@
 """The sums behind the scores of a single-valued forecast."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -17,7 +18,7 @@ class ContingencyTable(Sums):
     correct_negatives: Floats
 
     table: ClassVar[str] = "contingency_tables"
-    keys: ClassVar[tuple[str, ...]] = ("threshold", "comparison")
+    keys: ClassVar[Mapping[str, type]] = {"threshold": float, "comparison": str}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class ClassTable(Sums):
     counts: Floats
 
     table: ClassVar[str] = "class_tables"
-    keys: ClassVar[tuple[str, ...]] = ("edges",)
+    keys: ClassVar[Mapping[str, type]] = {"edges": tuple}
     vectors: ClassVar[tuple[str, ...]] = ("counts",)
 
 

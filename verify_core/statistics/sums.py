@@ -11,6 +11,8 @@ from verify_core.arrays import Floats, Integers, Mask
 
 Labels = Mapping[str, Any]
 
+FAMILIES: dict[str, type["Sums"]] = {}
+
 
 @dataclass(frozen=True, eq=False)
 class Sums:
@@ -23,9 +25,13 @@ class Sums:
 
     table: ClassVar[str]
     """The family's name, which is also that of its table in the database."""
-    keys: ClassVar[tuple[str, ...]] = ()
-    """The labels, besides the region, that tell one window's rows apart. Unlike rows are never added."""
+    keys: ClassVar[Mapping[str, type]] = {}
+    """The labels, besides the region, that tell one window's rows apart: float, int, str, or a tuple of floats."""
     vectors: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        if "table" in vars(cls):
+            FAMILIES[cls.table] = cls
 
     @classmethod
     def names(cls) -> list[str]:

@@ -1,0 +1,7 @@
+"""The [service] section: how the flows are run."""
+
+from verify_core.config.section import Section
+
+
+class ServiceSection(Section):
+    pass
