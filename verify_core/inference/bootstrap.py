@@ -1,0 +1,164 @@
+"""95 % intervals of pooled scores, by resampling the sums of whole days, years or storms.
+
+resampled = resample(by_storm, serial=False, unit="storms")
+interval = resampled.interval(score.formula, score.limits)
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any, Generic
+
+import numpy as np
+from numpy.typing import NDArray
+
+from verify_core.arrays import Floats
+from verify_core.inference.blocks import RESAMPLES, block_length, draws, shortfall, student
+from verify_core.statistics.sums import S
+
+LEAST_DAYS = 10
+_MOST_UNDEFINED = 0.05
+"""The share of resamples in which a score may be undefined."""
+_DEEPEST = 2.4
+"""In standard deviations: further out there are too few resamples, and their tail is extended in a straight line."""
+_DEPTHS = np.linspace(-_DEEPEST, _DEEPEST, 241)
+_LEVELS = np.array([NormalDist().cdf(depth) for depth in _DEPTHS])
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    """Arrays of one shape, with NaN for what is undefined."""
+
+    value: Floats
+    lower: Floats
+    upper: Floats
+    note: NDArray[np.object_]
+    """Why a value has no interval, or one not to be trusted; otherwise None."""
+
+
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    """One statistic of the whole sample, then of each resample, then without each day, along the last axis."""
+
+    values: Floats
+    days: int
+    serial: bool
+    unit: str
+    enough: bool
+
+    @property
+    def value(self) -> Floats:
+        return self.values[..., 0]
+
+    @property
+    def resamples(self) -> Floats:
+        return self.values[..., 1 : RESAMPLES + 1]
+
+    def influence(self) -> Floats:
+        """How much each day raises the statistic, about the mean of all days."""
+        raised = np.nan_to_num(self.values[..., :1] - self.values[..., RESAMPLES + 1 :], copy=False)
+        centred: Floats = raised - raised.mean(-1, keepdims=True)
+        return centred
+
+    def shortfall(self, influence: Floats) -> tuple[Floats, Floats]:
+        return shortfall(influence, block_length(self.days) if self.serial else 1, serial=self.serial)
+
+    def notes(self) -> NDArray[np.object_]:
+        """Why each defined value can have no interval; None where it can."""
+        notes = np.full(self.value.shape, None, object)
+        defined = np.isfinite(self.value)
+        if not self.enough:
+            notes[defined] = f"too few {self.unit} for an interval: {self.days}"
+        else:
+            shaky = np.isnan(self.resamples).sum(-1) > _MOST_UNDEFINED * RESAMPLES
+            notes[defined & shaky] = f"too few {self.unit} decide this score for an interval"
+        return notes
+
+    def interval(self, limits: tuple[float, float] = (-math.inf, math.inf)) -> Interval:
+        """Percentiles of the resamples, moved for skewness and widened for the sample's size and correlation."""
+        value, notes = self.value, self.notes()
+        if not self.enough:
+            return Interval(value, np.full(value.shape, np.nan), np.full(value.shape, np.nan), notes)
+        influence = self.influence()
+        factor, freedom = self.shortfall(influence)
+        depth = (factor * student(freedom))[..., None] * np.array([-1.0, 1.0])
+        squares = influence * influence
+        scale = squares.sum(-1) ** 1.5
+        skew = np.einsum("...d,...d", squares, influence) / (6 * np.where(scale > 0, scale, 1))
+        # Only the long tail is moved out: a sample's skewness is too unsure to shorten the other.
+        depth /= np.clip(1 - skew[..., None] * depth, 0.5, 1)
+        bounds = np.clip(_rounded(_percentiles(self.resamples, depth)), *limits)
+        usable = np.isfinite(value) & ~notes.astype(bool)
+        lower = np.where(usable, np.minimum(bounds[..., 0], value), np.nan)
+        upper = np.where(usable, np.maximum(bounds[..., 1], value), np.nan)
+        notes[usable & (bounds[..., 0] == bounds[..., 1])] = f"the {self.unit} do not differ, so the width is unknown"
+        return Interval(value, lower, upper, notes)
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled(Generic[S]):
+    """Totals of the whole sample, of each resample and without each day, along the first axis of `sums`."""
+
+    sums: S
+    days: int
+    serial: bool
+    unit: str
+    enough: bool
+
+    def replicates(self, formula: Callable[[Any], Floats]) -> Replicates:
+        values = np.moveaxis(formula(self.sums), 0, -1)
+        return Replicates(np.ascontiguousarray(values), self.days, self.serial, self.unit, self.enough)
+
+    def interval(
+        self, formula: Callable[[Any], Floats], limits: tuple[float, float] = (-math.inf, math.inf)
+    ) -> Interval:
+        """The pooled score and its interval, shaped as the formula's result for one day."""
+        return self.replicates(formula).interval(limits)
+
+
+def resample(
+    sums: S, *, serial: bool = True, unit: str = "days", least: int = LEAST_DAYS, stream: int = 0
+) -> Resampled[S]:
+    """Resample sums whose first axis is the days, in order; further axes are kept, and resampled alike.
+
+    Years or storms, which are unrelated, are not `serial`. With fewer than `least` there are no intervals. The draws
+    depend only on the number of days and on `stream`, so that two models on the same days are paired.
+    """
+    days = len(sums.pairs)
+    enough = days >= max(least, 4)
+    counts = draws(days, block_length(days) if serial else 1, stream) if enough else None
+    totals = type(sums)(*(_totals(np.asarray(array, float), counts) for array in sums.arrays()))
+    return Resampled(totals, days, serial, unit, enough)
+
+
+def _totals(daily: Floats, counts: Floats | None) -> Floats:
+    # Days are the fastest axis in memory, as sorting wants. Nothing is subtracted, so an empty sum stays zero.
+    series = np.ascontiguousarray(daily.reshape(len(daily), -1).T)
+    before = np.cumsum(series, axis=1)
+    totals = np.empty((len(series), 1 if counts is None else 1 + RESAMPLES + len(daily)))
+    totals[:, 0] = before[:, -1]
+    if counts is not None:
+        np.matmul(series, counts.T, out=totals[:, 1 : RESAMPLES + 1])
+        without = totals[:, RESAMPLES + 1 :]
+        without[:, 0], without[:, 1:] = 0, before[:, :-1]
+        without[:, :-1] += np.cumsum(series[:, :0:-1], axis=1)[:, ::-1]
+    return np.moveaxis(totals.reshape(*daily.shape[1:], totals.shape[1]), -1, 0)
+
+
+def _percentiles(resamples: Floats, depth: Floats) -> Floats:
+    """The values that lie as far into the resamples as `depth` does into a standard normal distribution."""
+    ordered = np.sort(resamples, axis=-1)
+    last = np.maximum(RESAMPLES - np.isnan(ordered).sum(-1, keepdims=True) - 1, 0)
+    places = np.rint(np.interp(depth, _DEPTHS, _LEVELS) * last).astype(int)
+    middle = np.take_along_axis(ordered, last // 2, -1)
+    beyond = np.maximum(np.abs(depth) / _DEEPEST, 1)
+    found: Floats = middle + (np.take_along_axis(ordered, places, -1) - middle) * beyond
+    return found
+
+
+def _rounded(bounds: Floats) -> Floats:
+    """To eight digits: the last ones of a matrix product depend on what else is in the matrix."""
+    scale = 10.0 ** (7 - np.floor(np.log10(np.maximum(np.abs(np.nan_to_num(bounds)), 1e-7))))
+    rounded: Floats = np.rint(bounds * scale) / scale
+    return rounded
