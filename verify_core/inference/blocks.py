@@ -51,4 +51,4 @@ def _inflation(correlation: Floats, days: int) -> Floats:
 
 def student(freedom: Floats) -> Floats:
     """The 97.5 % point of Student's t, by Fisher's series: within 0.1 % from 3 degrees of freedom up."""
-    return np.polynomial.polynomial.polyval(1 / freedom, (1.959964, 2.372272, 2.822499, 2.555850, 1.589534, 0.732898))  # type: ignore[return-value]
+    return np.polynomial.polynomial.polyval(1 / freedom, (1.959964, 2.372272, 2.822499, 2.555850, 1.589534, 0.732898))

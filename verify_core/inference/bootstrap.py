@@ -8,14 +8,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any, Generic
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from verify_core.arrays import Floats
 from verify_core.inference.blocks import RESAMPLES, block_length, draws, shortfall, student
-from verify_core.statistics.sums import S
+from verify_core.statistics.sums import Sums
+
+S = TypeVar("S", bound=Sums)
 
 LEAST_DAYS = 10
 _MOST_UNDEFINED = 0.05
