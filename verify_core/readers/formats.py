@@ -7,6 +7,8 @@ from pathlib import Path
 
 from verify_core.errors import FileError, ShortFileError
 from verify_core.readers import imd
+from verify_core.readers.limits import check_size
+from verify_core.readers.quantities import best_candidates
 from verify_core.readers.records import Record, Request
 
 _HEAD_BYTES = 4096
@@ -52,7 +54,13 @@ def format_of(path: Path, declared: str | None = None) -> Format:
 
 def scan(path: Path, request: Request) -> list[Record]:
     """The wanted records of a file, from its headers alone."""
+    check_size(path)
     found = format_of(path, request.format)
     reader = importlib.import_module(f"verify_core.readers.{found.reader}")
     records: list[Record] = reader.scan(path, replace(request, format=found.name))
-    return records
+    return best_candidates(records, request)
+
+
+def companions(path: Path) -> list[Path]:
+    """The other files that a file's values come from."""
+    return []

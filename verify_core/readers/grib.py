@@ -13,10 +13,13 @@ import numpy as np
 from verify_core.errors import FileError
 from verify_core.fingerprints import fingerprint
 from verify_core.grids import Grid
-from verify_core.readers.grib_grids import Geometry, geometry
+from verify_core.readers.grib_grids import Geometry, geometry, has_grid_winds
+from verify_core.readers.grib_levels import number_in
 from verify_core.readers.grib_messages import Message, headers
 from verify_core.readers.grib_parameters import Parameter, parameter_of
-from verify_core.readers.records import Decoded, Record, Request
+from verify_core.readers.limits import check_points
+from verify_core.readers.months import add_months
+from verify_core.readers.records import Decoded, Record, Request, Statistic
 
 # ecCodes marks gaps with 9999 unless told otherwise, and 9999 can be a true value.
 _GAP = 2.0**120
@@ -45,12 +48,13 @@ class _Field:
         with _opened(self.message) as handle:
             layout = self._geometry(handle)
             eccodes.codes_set_double(handle, "missingValue", _GAP)
+            check_points(eccodes.codes_get_size(handle, "values"))
             values = eccodes.codes_get_values(handle)
-            if _number(handle, "bitmapPresent") or _number(handle, "missingValueManagementUsed"):
+            if number_in(handle, "bitmapPresent") or number_in(handle, "missingValueManagementUsed"):
                 values[values == _GAP] = np.nan
             quantum = 0.0
-            if _number(handle, "bitsPerValue") and "ieee" not in eccodes.codes_get(handle, "packingType"):
-                binary, decimal = _number(handle, "binaryScaleFactor"), _number(handle, "decimalScaleFactor")
+            if number_in(handle, "bitsPerValue") and "ieee" not in eccodes.codes_get(handle, "packingType"):
+                binary, decimal = number_in(handle, "binaryScaleFactor"), number_in(handle, "decimalScaleFactor")
                 quantum = 2.0**binary / 10.0**decimal
             return Decoded(layout.arrange(values), quantum)
 
@@ -90,21 +94,11 @@ def _opened(message: Message, content: bytes = b"") -> Iterator[Any]:
         raise FileError(message.path, f"GRIB message {message.number} cannot be read: {error}") from None
 
 
-def _number(handle: Any, key: str) -> int:
-    return int(eccodes.codes_get_long(handle, key)) if eccodes.codes_is_defined(handle, key) else 0
-
-
 def _record(message: Message, handle: Any, parameter: Parameter) -> Record:
-    date, time = _number(handle, "dataDate"), _number(handle, "dataTime")
+    check_points(number_in(handle, "numberOfDataPoints"))
+    date, time = number_in(handle, "dataDate"), number_in(handle, "dataTime")
     cycle = datetime(date // 10000, date // 100 % 100, date % 100, time // 100, time % 100, tzinfo=UTC)
-    eccodes.codes_set_string(handle, "stepUnits", "m")
-    first, last = (cycle + timedelta(minutes=_number(handle, key)) for key in ("startStep", "endStep"))
-    if last < first:
-        raise ValueError("its period ends before it starts")
-    start: datetime | None = first
-    if parameter.statistic != "instant" and first == last and last != cycle:
-        # A period coded as an instant. ECMWF's sums run from the cycle; of any other, nothing is known.
-        start = cycle if parameter.since_cycle else None
+    statistic, start, end = _period(handle, parameter, cycle)
     grid_key = eccodes.codes_get_string(handle, "md5GridSection")
     return Record(
         _Field(message, grid_key),
@@ -112,17 +106,39 @@ def _record(message: Message, handle: Any, parameter: Parameter) -> Record:
         parameter.quantity,
         grid_key,
         parameter.units,
-        parameter.statistic,
+        statistic,
         start,
-        last,
+        end,
         cycle,
         _member(handle),
+        grid_relative=parameter.wind and has_grid_winds(handle),
+        rank=parameter.rank,
     )
+
+
+def _period(handle: Any, parameter: Parameter, cycle: datetime) -> tuple[Statistic | None, datetime | None, datetime]:
+    statistic = parameter.statistic
+    if number_in(handle, "edition") == 1 and (month := number_in(handle, "verifyingMonth")):
+        # A seasonal forecast's monthly mean is coded as an instant at the month's end.
+        start = datetime(month // 100, month % 100, 1, tzinfo=UTC)
+        return "mean" if statistic == "instant" else statistic, start, add_months(start, 1)
+    eccodes.codes_set_string(handle, "stepUnits", "m")
+    first, last = (cycle + timedelta(minutes=number_in(handle, key)) for key in ("startStep", "endStep"))
+    if last < first:
+        raise ValueError("its period ends before it starts")
+    if first < last:
+        return None if statistic == "instant" else statistic, first, last
+    if statistic == "instant" or (last == cycle and statistic not in ("max", "min")):
+        return statistic, first, last
+    # A period coded as an instant. ECMWF's sums run from the cycle, and some of its extremes name their hours.
+    if parameter.hours and last > cycle:
+        return statistic, max(cycle, last - timedelta(hours=parameter.hours)), last
+    return statistic, cycle if parameter.since_cycle else None, last
 
 
 def _member(handle: Any) -> str:
     if not eccodes.codes_is_defined(handle, "perturbationNumber"):
         return ""
-    number = _number(handle, "perturbationNumber")
+    number = number_in(handle, "perturbationNumber")
     # In GRIB1, ECMWF gives its single forecast a number too.
-    return str(number) if number or _number(handle, "numberOfForecastsInEnsemble") else ""
+    return str(number) if number or number_in(handle, "numberOfForecastsInEnsemble") else ""

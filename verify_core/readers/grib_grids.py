@@ -10,6 +10,7 @@ import numpy as np
 
 from verify_core.arrays import Floats, Integers
 from verify_core.grids import Grid, LatLonGrid, Reordering, grid_from_centres
+from verify_core.readers.limits import check_points
 
 Get = Callable[[str], float]
 
@@ -22,6 +23,7 @@ class Geometry:
     by_columns: bool = False
     zigzag: bool = False
     row_lengths: Integers | None = None
+    westwards: bool = False
 
     def arrange(self, values: Floats) -> Floats:
         if self.row_lengths is not None:
@@ -29,7 +31,8 @@ class Geometry:
         lines = values.reshape(self.shape[::-1] if self.by_columns else self.shape)
         if self.zigzag:
             lines[1::2] = lines[1::2, ::-1].copy()
-        return self.reorder(lines.T if self.by_columns else lines)
+        field = lines.T if self.by_columns else lines
+        return self.reorder(field[:, ::-1] if self.westwards else field)
 
 
 def geometry(handle: Any) -> Geometry:
@@ -47,20 +50,29 @@ def geometry(handle: Any) -> Geometry:
     if shape[0] * shape[1] != get("numberOfDataPoints"):
         raise ValueError(f"its grid of {shape[1]} × {shape[0]} does not fit its number of points")
     grid: Grid
-    if kind in _PROJECTIONS:
-        grid, reorder = grid_from_centres(*_projected(kind, get, shape))
-    elif kind == "rotated_ll":
-        grid, reorder = grid_from_centres(*_rotated(get, shape))
+    westwards = False
+    if kind in _PROJECTIONS or kind == "rotated_ll":
+        lats, lons = _rotated(get, shape) if kind == "rotated_ll" else _projected(kind, get, shape)
+        # Columns must advance with x, the direction of a grid-relative u.
+        westwards = bool(get("iScansNegatively"))
+        grid, reorder = grid_from_centres(*((lats[:, ::-1], lons[:, ::-1]) if westwards else (lats, lons)))
     else:
         grid, reorder = LatLonGrid.from_axes(_lats(get, shape[0], kind == "regular_gg"), _lons(get, shape[1]))
     zigzag = get("edition") == 2 and bool(get("alternativeRowScanning"))
-    return Geometry(grid, reorder, shape, bool(get("jPointsAreConsecutive")), zigzag)
+    return Geometry(grid, reorder, shape, bool(get("jPointsAreConsecutive")), zigzag, westwards=westwards)
+
+
+def has_grid_winds(handle: Any) -> bool:
+    kind = eccodes.codes_get_string(handle, "gridType")
+    turned = kind in _PROJECTIONS or kind == "rotated_ll"
+    return turned and bool(eccodes.codes_get_long(handle, "resolutionAndComponentFlags") & 8)
 
 
 def _lats(get: Get, count: int, gaussian: bool) -> Floats:
     first, last = get("latitudeOfFirstGridPointInDegrees"), get("latitudeOfLastGridPointInDegrees")
     if not gaussian:
         return np.linspace(first, last, count)
+    check_points(2 * get("N") ** 2)
     globe = np.array(list(eccodes.codes_get_gaussian_latitudes(int(get("N")))))
     begin, end = np.abs(globe - first).argmin(), np.abs(globe - last).argmin()
     if abs(end - begin) + 1 != count:
@@ -83,6 +95,7 @@ def _reduced(handle: Any, get: Get) -> Geometry:
     if lengths.sum() != get("numberOfDataPoints") or get("longitudeOfFirstGridPointInDegrees") % 360:
         raise ValueError("a reduced Gaussian grid is read only if it circles the globe from 0°")
     width = int(lengths.max())
+    check_points(width * len(lengths))
     grid, reorder = LatLonGrid.from_axes(_lats(get, len(lengths), True), np.arange(width) * 360 / width)
     return Geometry(grid, reorder, (len(lengths), width), row_lengths=lengths)
 

@@ -109,8 +109,9 @@ def _grib1_length(stream: BinaryIO, start: int) -> int:
 
 
 def _grib1_field(stream: BinaryIO, message: Message) -> Header:
-    product = _read(stream, message.spans[0][0] + 8, 28)
-    return Header(message, b"", b"1" + product[3:5] + product[8:12] + product[20:21])
+    product = _read(stream, message.spans[0][0] + 8, 44)
+    local = product[40:44] if int.from_bytes(product[:3]) > 40 else b""
+    return Header(message, b"", b"1" + product[3:5] + product[8:12] + product[20:21] + product[25:26] + local)
 
 
 def _grib2_fields(stream: BinaryIO, whole: Message) -> Iterator[Header]:
@@ -150,7 +151,8 @@ def _grib2_kind(indicator: bytes, identification: bytes, product: bytes) -> byte
         return None
     at = _PROCESS_AT[template]
     process = product[at : at + 1] if at else b""
-    return b"2" + indicator[6:7] + identification[5:11] + product[7:11] + product[22:34] + process
+    derived = product[34:35] if template in (2, 12) else b""  # An ensemble's mean or its spread.
+    return b"2" + indicator[6:7] + identification[5:11] + product[7:12] + product[22:34] + derived + process
 
 
 def _assemble(indicator: bytes, sections: list[bytes]) -> bytes:

@@ -1,15 +1,38 @@
 """What a GRIB field is. Codes decide, since ecCodes' names change with the centre and the version."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 import eccodes
 
+from verify_core.readers.grib_levels import level_of, name_at, number_in
+from verify_core.readers.quantities import EXTREMES, Level, under_statistic
 from verify_core.readers.records import Statistic
 
 _STATISTICS: dict[str, Statistic] = {"accum": "sum", "avg": "mean", "max": "max", "min": "min"}
 _AMOUNT, _RATE = "kg m-2", "kg m-2 s-1"
-_ECMWF = 98
+_ECMWF, _NCEP = 98, 7
+
+# Each element with its rank and units: by GRIB2 code, by WMO's GRIB1 code, and by ECMWF's GRIB1 table and code.
+_ELEMENTS: tuple[tuple[str, int, str, tuple[tuple[int, ...], ...]], ...] = (
+    ("z", 0, "gpm", ((0, 3, 5), (7,), (128, 156))),
+    ("z", 1, "m2 s-2", ((0, 3, 4), (6,), (128, 129))),
+    ("t", 0, "K", ((0, 0, 0), (11,), (128, 130))),
+    ("rh", 0, "%", ((0, 1, 1), (52,), (128, 157))),
+    ("u", 0, "m s-1", ((0, 2, 2), (33,), (128, 131))),
+    ("v", 0, "m s-1", ((0, 2, 3), (34,), (128, 132))),
+    ("tmax", 0, "K", ((0, 0, 4), (15,))),
+    ("tmin", 0, "K", ((0, 0, 5), (16,))),
+    ("mslp", 0, "Pa", ((0, 3, 1), (2,), (128, 151))),
+    ("pressure", 1, "Pa", ((0, 3, 0), (1,))),
+    ("water", 0, "K", ((10, 3, 0), (80,))),
+)
+_BY_CODE = {code: (element, rank, units) for element, rank, units, codes in _ELEMENTS for code in codes}
+# NCEP's other reductions to sea level: Eta's, and that of MAPS.
+_NCEP_SEA_LEVEL = {(0, 3, 192): 2, (130,): 2, (0, 3, 198): 3, (129,): 3}
+# ECMWF's GRIB1 puts these on the surface and leaves the height to the name.
+_BY_NAME = {"2t": "t2m", "2r": "rh2m", "10u": "u10", "10v": "v10", "sst": "sst", "mx2t": "tmax", "mn2t": "tmin"}
 
 
 @dataclass(frozen=True)
@@ -19,30 +42,88 @@ class Parameter:
     units: str | None
     statistic: Statistic
     since_cycle: bool = False
+    rank: int = 0
+    wind: bool = False
+    hours: int | None = None
+    """The length of the period, where the parameter's own code gives it."""
 
 
 def parameter_of(handle: Any) -> Parameter:
-    def code(*keys: str) -> tuple[int, ...]:
-        return tuple(eccodes.codes_get_long(handle, key) for key in keys)
-
     name, units = eccodes.codes_get_string(handle, "shortName"), eccodes.codes_get_string(handle, "units")
     statistic = _STATISTICS.get(eccodes.codes_get_string(handle, "stepType"), "instant")
-    if code("edition") == (2,):
-        number = code("discipline", "parameterCategory", "parameterNumber")
-        amount, rate = number == (0, 1, 8), number in ((0, 1, 7), (0, 1, 52))
-        # Probabilities, percentiles and spreads carry the code of the quantity that they are about.
-        (template,) = code("productDefinitionTemplateNumber")
-        if template in (5, 6, 7, 9, 10) or (template in (2, 12) and code("derivedForecast")[0] > 1):
-            return Parameter(f"{name}_derived", None, None, statistic)
-    else:
-        number = code("table2Version", "indicatorOfParameter")
-        amount, rate = (number[0] < 128 and number[1] == known for known in (61, 59))
+    code, centre = _code(handle), number_in(handle, "centre")
+    if name in ("unknown", "~"):
+        name = "var" + "_".join(map(str, code))
+    name += _substance(handle, name)
+    level = level_of(handle)
+    if _is_derived(handle):
+        return Parameter(name_at(f"{name}_derived", level), None, None, statistic)
+    rate = code in ((0, 1, 7), (0, 1, 52), (59,))
     if name == "tp" and units == "m":
         return Parameter(name, "rain", units, "sum", since_cycle=True)
-    if amount or name == "tp" or (rate and statistic == "sum"):
-        return Parameter(name, "rain", _AMOUNT, "sum", since_cycle=code("centre") == (_ECMWF,))
+    if code in ((0, 1, 8), (61,)) or name == "tp" or (rate and statistic == "sum"):
+        # The total goes before a sum of rates that would be its twin.
+        return Parameter(name, "rain", _AMOUNT, "sum", since_cycle=centre == _ECMWF, rank=int(name != "tp"))
     if rate and statistic == "mean":
-        return Parameter(name, "rain", _RATE, "mean")
-    if eccodes.codes_get_string(handle, "typeOfLevel") == "isobaricInhPa":
-        name += str(*code("level"))
-    return Parameter(name, None, None if units == "unknown" else units, statistic)
+        return Parameter(name, "rain", _RATE, "mean", rank=2)
+    hours = None
+    if found := re.fullmatch(r"(m[xn]2t)(\d+)", name):
+        # One name, since a run's extremes grow from 3 to 6 hours. In GRIB2 the header has the period.
+        name, hours = found[1], int(found[2]) if len(code) < 3 else None
+    element, rank, known_units = _BY_CODE.get(code, (None, 0, None))
+    if centre == _NCEP and code in _NCEP_SEA_LEVEL:
+        element, rank, known_units = "mslp", _NCEP_SEA_LEVEL[code], "Pa"
+    quantity = under_statistic(_BY_NAME.get(name) or _quantity(element, level), statistic)
+    return Parameter(
+        name_at(name, level),
+        quantity,
+        known_units if units == "unknown" else units,
+        EXTREMES.get(quantity) or EXTREMES.get(element) or statistic,
+        rank=rank + 10 * (statistic in ("mean", "sum") and quantity not in EXTREMES),
+        wind=element in ("u", "v") or quantity in ("u10", "v10"),
+        hours=hours,
+    )
+
+
+def _code(handle: Any) -> tuple[int, ...]:
+    """Three numbers in GRIB2. In GRIB1, one in WMO's table, or a centre's own table and the number in it."""
+    if number_in(handle, "edition") == 2:
+        return tuple(number_in(handle, key) for key in ("discipline", "parameterCategory", "parameterNumber"))
+    table, number = number_in(handle, "table2Version"), number_in(handle, "indicatorOfParameter")
+    ecmwf = _ECMWF in (number_in(handle, "centre"), number_in(handle, "subCentre"))
+    if table == 128 and not ecmwf:
+        return 1128, number  # Another centre's table 128 is not ECMWF's.
+    return (number,) if table < 128 else (table, number)
+
+
+def _quantity(element: str | None, level: Level) -> str | None:
+    if element == "mslp" or (element == "pressure" and level.label == "meanSea"):
+        return "mslp"
+    if not level.stated:
+        return {"water": "sst", "tmax": "tmax", "tmin": "tmin"}.get(element or "")
+    return level.quantity(element)
+
+
+def _is_derived(handle: Any) -> bool:
+    """Probabilities, percentiles, spreads and errors carry the code of the quantity that they are about."""
+    if number_in(handle, "edition") == 1:
+        stated = eccodes.codes_is_defined(handle, "marsType")
+        return bool(stated and eccodes.codes_get_string(handle, "marsType") in ("es", "ses", "ep", "ef", "ea"))
+    return (
+        number_in(handle, "productDefinitionTemplateNumber") in (5, 6, 7, 9, 10)
+        or number_in(handle, "derivedForecast") not in (0, 1, 6)
+        or number_in(handle, "typeOfGeneratingProcess") in (6, 7)
+    )
+
+
+def _substance(handle: Any, name: str) -> str:
+    """Gases and aerosols share their codes, and differ by type, size of particle and wavelength."""
+    if name in ("pm1", "pm2p5", "pm10"):
+        return ""
+    kinds = [key for key in ("aerosolType", "constituentType") if eccodes.codes_is_defined(handle, key)]
+    parts = [str(number_in(handle, key)) for key in kinds[:1]]
+    for what, unit, power in (("FirstSize", "um", 6), ("SecondSize", "um", 6), ("FirstWavelength", "nm", 9)):
+        value, scale = number_in(handle, f"scaledValueOf{what}"), number_in(handle, f"scaleFactorOf{what}")
+        if kinds and 0 < value < 2**31 - 1 and abs(scale) < 30:
+            parts.append(f"{value * 10.0 ** (power - scale):g}{unit}")
+    return "".join(f"_{part}" for part in parts)

@@ -1,22 +1,27 @@
 """NetCDF that follows the CF or COARDS conventions, or comes near."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 
 from verify_core.fingerprints import fingerprint
 from verify_core.grids import Grid, Reordering
-from verify_core.readers.netcdf_coordinates import Coordinates
-from verify_core.readers.netcdf_files import attribute, check_length, opened
+from verify_core.readers import imd_days
+from verify_core.readers.limits import check_points, check_records
+from verify_core.readers.netcdf_coordinates import Coordinates, Position
+from verify_core.readers.netcdf_files import check_length, opened
 from verify_core.readers.netcdf_grids import Axes, axes_of
-from verify_core.readers.netcdf_quantities import quantity_of, statistic_of, units_of
+from verify_core.readers.netcdf_habits import are_dates, imd_extreme, is_imd_temperature, with_usual_period
+from verify_core.readers.netcdf_levels import vertical_of
+from verify_core.readers.netcdf_quantities import is_along_grid, meaning_at, statistic_of, units_of
+from verify_core.readers.netcdf_values import is_numeric, unpack
+from verify_core.readers.quantities import EXTREMES
 from verify_core.readers.records import Decoded, Record, Request
-from verify_core.windows import HOUR, RAIN_DAY_ENDS
+from verify_core.readers.usual_names import Meaning
 
 _grids: dict[str, tuple[Grid, Reordering]] = {}
 
@@ -28,6 +33,7 @@ class _Map:
     position: tuple[tuple[str, int], ...]
     axes: Axes
     grid_key: str
+    gaps: tuple[float, ...] = ()
 
     def grid(self) -> Grid:
         with opened(self.path) as dataset:
@@ -43,7 +49,7 @@ class _Map:
             raw = np.asarray(variable[tuple(position.get(name, slice(None)) for name in variable.dimensions)])
             if tuple(name for name in variable.dimensions if name not in position) != self.axes.dimensions:
                 raw = raw.T
-            decoded = unpack(variable, raw)
+            decoded = unpack(variable, raw, self.gaps)
             return Decoded(self._grid(dataset)[1](decoded.values), decoded.quantum)
 
     def _grid(self, dataset: Any) -> tuple[Grid, Reordering]:
@@ -54,76 +60,86 @@ class _Map:
         return _grids[self.grid_key]
 
 
-def unpack(variable: Any, raw: Any) -> Decoded:
-    """Apply the fill values, valid range, scale and offset."""
-    stated = variable.__dict__
-    gap = np.zeros(raw.shape, bool)
-    default = netCDF4.default_fillvals[raw.dtype.str[1:]] if raw.itemsize > 1 else ()
-    for codes in (stated.get("_FillValue", default), stated.get("missing_value", ())):
-        # Codes are often stated in another precision than the values: -99.9 is then two numbers.
-        for code in np.atleast_1d(codes).astype(np.float64):
-            gap |= np.isclose(raw, code, rtol=1e-6 if raw.dtype.kind == "f" else 0, atol=0)
-    if attribute(variable, "_Unsigned").lower() == "true":
-        raw = raw.view(raw.dtype.str.replace("i", "u"))
-    scale, offset = (_exact(stated.get(name, plain)) for name, plain in (("scale_factor", 1), ("add_offset", 0)))
-    packed = raw.dtype.kind != "f"
-    values = raw.astype(np.float64) * scale + offset if packed or (scale, offset) != (1, 0) else raw
-    low, high = stated.get("valid_range", (stated.get("valid_min"), stated.get("valid_max")))
-    for limit, beyond in ((low, np.less), (high, np.greater)):
-        if isinstance(limit, np.number):
-            gap |= beyond(values if packed and limit.dtype.kind == "f" else raw, limit)
-    return Decoded(np.where(gap, np.nan, values), abs(scale) if packed else 0.0)
-
-
-def _exact(number: Any) -> float:
-    """A single-precision 0.1 is 0.1."""
-    return float(str(np.ravel(number)[0]))
-
-
 def scan(path: Path, request: Request) -> list[Record]:
     check_length(path)
     with opened(path) as dataset:
-        return [
-            record
-            for variable in dataset.variables.values()
-            if variable.ndim >= 2 and variable.dtype is not str and variable.dtype.kind in "fiu"
-            if request.wants(variable.name, quantity_of(variable))
-            for record in _records(path, dataset, variable, request)
-        ]
+        records: list[Record] = []
+        for variable in dataset.variables.values():
+            if variable.ndim >= 2 and is_numeric(variable):
+                records += _records(path, dataset, variable, request)
+                check_records(len(records))
+        return records
 
 
 def _records(path: Path, dataset: Any, variable: Any, request: Request) -> Iterator[Record]:
     axes = axes_of(dataset, variable)
     if axes is None:
-        if request.wanted:
+        if request.wanted and request.wants(variable.name, meaning_at(variable).quantity):
             raise ValueError(f"'{variable.name}' has no latitude and longitude, nor a known projection")
         return
-    dimensions = tuple(name for name in variable.dimensions if name not in axes.dimensions)
+    sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
+    check_points(math.prod(sizes.pop(name) for name in axes.dimensions))
+    check_records(math.prod(sizes.values()))
+    vertical, levels = vertical_of(dataset, variable, tuple(sizes))
+    meanings = [meaning_at(variable, level, several=len(levels) > 1) for level in levels]
+    if extreme := imd_extreme(path, variable):
+        meanings = [Meaning(variable.name, extreme)] if len(levels) == 1 else meanings
+    dimensions = tuple(name for name in sizes if name != vertical)
+    chosen = {index: meaning for index, meaning in enumerate(meanings) if _may_be_wanted(meaning, request)}
+    if not chosen:
+        return
     coordinates = Coordinates(dataset, variable, dimensions)
-    if coordinates.others and request.wanted:
-        raise ValueError(
-            f"'{variable.name}' varies along '{coordinates.others[0]}', which is not a time with units "
-            "like 'hours since 2025-01-01', a lead or a member"
+    positions = [dict(zip(dimensions, i, strict=True)) for i in np.ndindex(*(sizes[name] for name in dimensions))]
+    dates = are_dates([stamp for position in positions if (stamp := coordinates.stamp(position))])
+    grid_key = axes.key(dataset)
+    for index, meaning in chosen.items():
+        _refuse_unknown_dimensions(dataset, meaning, coordinates.others, request)
+        imd = meaning.quantity in EXTREMES and is_imd_temperature(dataset, axes)
+        gaps = (imd_days.TEMPERATURE_GAP,) if imd else ()
+        like = Record(
+            _Map(path, variable.name, (), axes, grid_key),
+            meaning.name,
+            None if coordinates.others else meaning.quantity,
+            grid_key,
+            units_of(variable) or (imd_days.TEMPERATURE_UNITS if imd else None),
+            EXTREMES.get(meaning.quantity) or statistic_of(variable),
+            grid_relative=meaning.wind and is_along_grid(dataset, variable),
+            rank=meaning.rank,
         )
-    grid_key, quantity = axes.key(dataset), quantity_of(variable)
-    units, statistic = units_of(variable), statistic_of(variable)
-    for index in np.ndindex(*(len(dataset.dimensions[name]) for name in dimensions)):
-        position = dict(zip(dimensions, index, strict=True))
-        cycle, (start, end) = coordinates.cycle(position), coordinates.period(position)
-        if end is None and coordinates.timed:
-            continue
-        if start is None and end is not None:
-            start, end = _by_convention(variable, cycle, end)
-        content = _Map(path, variable.name, tuple(position.items()), axes, grid_key)
-        member = coordinates.member(position)
-        yield Record(content, variable.name, quantity, grid_key, units, statistic, start, end, cycle, member)
+        for position in positions:
+            name = meaning.name + "".join(_label(dataset, other, position[other]) for other in coordinates.others)
+            record = _timed(replace(like, name=name), coordinates, position)
+            if not request.wants(name, record.quantity) or (record.end is None and coordinates.timed):
+                continue
+            if record.start is None and record.end is not None:
+                record = with_usual_period(record, dataset, variable, dates=dates, imd=imd)
+            place = position | ({vertical: index} if vertical else {})
+            yield replace(record, content=_Map(path, variable.name, tuple(place.items()), axes, grid_key, gaps))
 
 
-def _by_convention(variable: Any, cycle: datetime | None, stamp: datetime) -> tuple[datetime | None, datetime]:
-    """The period of a value with no bounds, where its producer's habit is known."""
-    if variable.name in ("rf", "RAINFALL") and cycle is None and stamp.hour == stamp.minute == 0:
-        # IMD's own NetCDF gives dates alone, and its rain day ends at 03 UTC on the date.
-        return None, stamp + RAIN_DAY_ENDS * HOUR
-    if cycle and attribute(variable, "GRIB_paramId") == "228":
-        return cycle, stamp
-    return None, stamp
+def _may_be_wanted(meaning: Meaning, request: Request) -> bool:
+    labelled = any(name.startswith(f"{meaning.name}_") for name in request.wanted or ())
+    return labelled or request.wants(meaning.name, meaning.quantity)
+
+
+def _refuse_unknown_dimensions(dataset: Any, meaning: Meaning, others: tuple[str, ...], request: Request) -> None:
+    if others and request.wanted and request.wants(meaning.name, meaning.quantity):
+        first = meaning.name + "".join(_label(dataset, other, 0) for other in others)
+        raise ValueError(
+            f"'{meaning.name}' varies along '{others[0]}', which is not a time with units like "
+            f"'hours since 2025-01-01', a lead, a member or a level; to take one of its maps, name it like '{first}'"
+        )
+
+
+def _label(dataset: Any, dimension: str, index: int) -> str:
+    coordinate = dataset.variables.get(dimension)
+    numbered = coordinate is not None and coordinate.ndim == 1 and is_numeric(coordinate)
+    return f"_{dimension}{coordinate[index]:.7g}" if numbered else f"_{dimension}{index + 1}"
+
+
+def _timed(record: Record, coordinates: Coordinates, position: Position) -> Record:
+    start, end = coordinates.period(position)
+    # Converters call an amount a point too, so rain is not taken at its word.
+    if record.statistic == "instant" and record.quantity != "rain":
+        start = end = coordinates.stamp(position)
+    return replace(record, start=start, end=end, cycle=coordinates.cycle(position), member=coordinates.member(position))

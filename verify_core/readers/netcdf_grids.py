@@ -33,13 +33,26 @@ class Axes:
 
     def key(self, dataset: Any) -> str:
         projection = dataset[self.mapping].__dict__ if self.mapping else {}
-        return fingerprint(_values(dataset[self.y]), _values(dataset[self.x]), projection)
+        # The same numbers make another grid in kilometres, or with the dimensions the other way round.
+        manner = (
+            attribute(dataset[self.x], "units") if self.mapping else dataset[self.y].dimensions[0] == self.dimensions[0]
+        )
+        return fingerprint(_values(dataset[self.y]), _values(dataset[self.x]), projection, manner)
 
     def grid(self, dataset: Any) -> tuple[Grid, Reordering]:
         y, x = _values(dataset[self.y]), _values(dataset[self.x])
         if self.mapping:
-            return grid_from_centres(*_unprojected(dataset[self.mapping], dataset[self.x], y, x))
-        return LatLonGrid.from_axes(y, x) if y.ndim == 1 else grid_from_centres(y, x)
+            y, x = _unprojected(dataset[self.mapping], dataset[self.x], y, x)
+        elif y.ndim == 1:
+            return LatLonGrid.from_axes(y, x)
+        elif dataset[self.y].dimensions != self.dimensions:
+            y, x = y.T, x.T
+        eastings = dataset.variables.get(self.dimensions[1])
+        if eastings is None or eastings.ndim != 1 or eastings[0] <= eastings[-1]:
+            return grid_from_centres(y, x)
+        # Columns must advance with x, the direction of a grid-relative u.
+        grid, reorder = grid_from_centres(y[:, ::-1], x[:, ::-1])
+        return grid, Reordering(reorder.rows, np.arange(y.shape[1])[::-1][reorder.columns])
 
 
 def axes_of(dataset: Any, variable: Any) -> Axes | None:
@@ -54,7 +67,9 @@ def axes_of(dataset: Any, variable: Any) -> Axes | None:
         return None
     if lat is not None and lon is not None:
         if lat.ndim == 2 and lat.dimensions == lon.dimensions:
-            return Axes(lat.name, lon.name, lat.dimensions)
+            first = dataset.variables.get(lat.dimensions[0])
+            transposed = first is not None and _is_plain(first, "x")
+            return Axes(lat.name, lon.name, lat.dimensions[:: -1 if transposed else 1])
         if lat.ndim == lon.ndim == 1 and lat.dimensions != lon.dimensions:
             return Axes(lat.name, lon.name, lat.dimensions + lon.dimensions)
         return None

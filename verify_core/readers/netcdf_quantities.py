@@ -1,17 +1,14 @@
-"""What a NetCDF variable is, from its standard name or else the names that such variables usually have."""
+"""What a NetCDF variable's attributes say that it is."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from verify_core.readers.netcdf_files import attribute
+from verify_core.readers.quantities import Level, under_statistic
 from verify_core.readers.records import Statistic
+from verify_core.readers.usual_names import Meaning, meaning_of
 
-_RAIN_STANDARD = re.compile(r"(lwe_)?(thickness_of_)?(precipitation|rainfall)_(amount|flux|rate)", re.IGNORECASE)
-_RAIN_NAMES = re.compile(
-    r"rf|rr|tp|pr|ppt|pcp|prcp|prec|precip|precipitation(cal)?|rain|rainfall|prate(_surface|sfc)?|aprod"
-    r"|apcp(_surface|sfc|_\d+)?|(total|daily)_(precipitation|rain|rainfall)(_surface\w*)?|(rain|precip)_mm",
-    re.IGNORECASE,
-)
 _METHODS: dict[str, Statistic] = {
     "point": "instant",
     "sum": "sum",
@@ -19,11 +16,16 @@ _METHODS: dict[str, Statistic] = {
     "maximum": "max",
     "minimum": "min",
 }
+_ALONG_THE_GRID = ("x_wind", "y_wind", "grid_eastward_wind", "grid_northward_wind")
 
 
-def quantity_of(variable: Any) -> str | None:
+def meaning_at(variable: Any, level: Level | None = None, *, several: bool = False) -> Meaning:
+    words = " ".join(attribute(variable, name) for name in ("level", "level_desc", "long_name"))
     standard = attribute(variable, "standard_name")
-    return "rain" if _RAIN_STANDARD.fullmatch(standard) or _RAIN_NAMES.fullmatch(variable.name) else None
+    meaning = meaning_of(variable.name, level or Level(), several=several, standard=standard, words=words)
+    # A standard name with a modifier is that of an error or a count.
+    quantity = None if re.search(r"\s\w+_(error|observations|flag)$", standard) else meaning.quantity
+    return replace(meaning, quantity=under_statistic(quantity, statistic_of(variable)))
 
 
 def statistic_of(variable: Any) -> Statistic | None:
@@ -34,3 +36,14 @@ def statistic_of(variable: Any) -> Statistic | None:
 def units_of(variable: Any) -> str | None:
     units = attribute(variable, "units")
     return None if units.lower() in ("", "unitless", "unknown", "none", "-") else units
+
+
+def is_along_grid(dataset: Any, variable: Any) -> bool:
+    """Whether a wind component follows the grid's axes."""
+    if flag := attribute(variable, "GRIB_uvRelativeToGrid"):
+        # cfgrib calls every u eastward, whatever the message's flag.
+        return flag == "1" and not attribute(variable, "GRIB_gridType").startswith(("regular", "reduced"))
+    if standard := attribute(variable, "standard_name"):
+        return standard in _ALONG_THE_GRID
+    # What is cut from a wrfout file keeps its global attributes, and its winds.
+    return bool(attribute(dataset, "MAP_PROJ")) and variable.name in ("U10", "V10", "U", "V", "ua", "va")

@@ -40,7 +40,7 @@ class Record:
 
     content: Content
     name: str
-    """The file's own name for it."""
+    """The file's own name for it, with the level where the name does not imply it: q850, u_80m."""
     quantity: str | None
     """The product's name for it, such as 'rain', if it is recognised."""
     grid_key: str
@@ -51,6 +51,12 @@ class Record:
     end: datetime | None = None
     cycle: datetime | None = None
     member: str = ""
+    grid_relative: bool = False
+    """True for a wind component along the grid's columns (u) or rows (v), not east or north."""
+    category: int | None = None
+    """For the probability of a category, its number from 1, the lowest."""
+    rank: int = 0
+    """Of a file's candidates for one quantity, only those with the lowest rank keep it."""
 
     @property
     def path(self) -> Path:

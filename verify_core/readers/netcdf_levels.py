@@ -1,0 +1,43 @@
+"""The vertical coordinate of a NetCDF variable."""
+
+from typing import Any
+
+import numpy as np
+
+from verify_core.readers.netcdf_files import attribute
+from verify_core.readers.quantities import Level
+
+_HPA_IN = {"hpa": 1, "hectopascal": 1, "mb": 1, "mbar": 1, "millibar": 1, "pa": 0.01, "pascal": 0.01, "kpa": 10}
+_METRES = ("m", "meter", "metre")
+
+
+def vertical_of(dataset: Any, variable: Any, dimensions: tuple[str, ...]) -> tuple[str | None, list[Level]]:
+    """The dimension of pressure or height and its levels; or no dimension and the variable's one level."""
+    for name in dimensions:
+        named = [dataset[name]] if name in dataset.variables else []
+        listed = [c for c in _listed(dataset, variable) if c.dimensions == (name,) and not named]
+        for coordinate in named + listed:
+            if coordinate.ndim == 1 and (levels := _levels(coordinate)):
+                return name, levels
+    # Merging cfgrib's datasets gives every variable the scalar coordinates of all.
+    own = attribute(variable, "GRIB_typeOfLevel")
+    scalars = [c for c in _listed(dataset, variable) if not c.ndim and own in ("", c.name)]
+    found = [levels for coordinate in scalars if (levels := _levels(coordinate))]
+    return None, found[0] if len(found) == 1 else [Level()]
+
+
+def _listed(dataset: Any, variable: Any) -> list[Any]:
+    return [dataset[name] for name in attribute(variable, "coordinates").split() if name in dataset.variables]
+
+
+def _levels(coordinate: Any) -> list[Level]:
+    if coordinate.dtype is str or coordinate.dtype.kind not in "fiu":
+        return []
+    name = coordinate.name.lower()
+    units = attribute(coordinate, "units").lower().removesuffix("s") or ("hpa" if name == "isobaricinhpa" else "")
+    if units in _HPA_IN:
+        return [Level(hpa=round(float(value) * _HPA_IN[units], 3)) for value in np.ravel(coordinate[...])]
+    other = attribute(coordinate, "positive") == "down" or any(word in name for word in ("dep", "alt", "sea", "msl"))
+    if units in _METRES and not other:
+        return [Level(metres=round(float(value), 3)) for value in np.ravel(coordinate[...])]
+    return []
