@@ -16,6 +16,12 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 
+class Matching(StrEnum):
+    CONSERVATIVE = "conservative"
+    BILINEAR = "bilinear"
+    NEAREST = "nearest"
+
+
 class Weights(StrEnum):
     NONE = "none"
     AREA = "area"
@@ -23,7 +29,7 @@ class Weights(StrEnum):
 
 _Files = Annotated[list[str], typer.Option(metavar="FILE", help="A file or a quoted glob; repeatable.")]
 _FileFormat = Annotated[str | None, typer.Option(metavar="NAME", help="For files that do not describe themselves.")]
-_Field = Annotated[str | None, typer.Option(metavar="NAME", help="The files' own name for the variable.")]
+_Field = Annotated[str | None, typer.Option(metavar="NAME", help="The files' own name for it; for a wind, U,V.")]
 _Units = Annotated[str | None, typer.Option(metavar="UNITS", help="In place of the files' own units.")]
 _Missing = Annotated[list[float] | None, typer.Option(metavar="CODE", help="A gap code that is not declared.")]
 _Accumulation = Annotated[
@@ -35,7 +41,10 @@ _Accumulation = Annotated[
 def score(
     forecast: _Files,
     observed: _Files,
-    variable: Annotated[str, typer.Option(metavar="NAME", help="What to verify.")] = "rain",
+    variable: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="What to verify; by default rain, or the one that both sides share."),
+    ] = None,
     thresholds: Annotated[
         str | None,
         typer.Option(metavar="2.5,15.6", help="Numbers, comparisons such as '<=10', or a named set."),
@@ -43,6 +52,7 @@ def score(
     regions: Regions = None,
     weights: Annotated[Weights, typer.Option(help="area weights cells by cos(latitude).")] = Weights.NONE,
     grid: Annotated[float | None, typer.Option(metavar="DEGREES", min=0.01, help="A common grid.")] = None,
+    matching: Annotated[Matching | None, typer.Option(help="By default as suits the variable.")] = None,
     window_hours: Annotated[int | None, typer.Option(min=1, help="Score each window of this length.")] = None,
     window_ends: Annotated[int | None, typer.Option(min=0, max=23, help="The hour UTC at which they end.")] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="Only the window that ends then.")] = None,
@@ -61,26 +71,32 @@ def score(
 ) -> None:
     """Score forecast files against observation files, with no database."""
     from verify_cli.score_tables import print_scores
-    from verify_core.adhoc import Side, WindowChoice, sum_files
+    from verify_core.adhoc import Side, cases_of, common_variable, sum_cases
+    from verify_core.comparing import Comparison
+    from verify_core.matching.choosing import WindowChoice
     from verify_core.regions import regions_named
     from verify_core.scores import scores_named
     from verify_core.scores.table import score_table
     from verify_core.statistics.summing import Scoring
     from verify_core.statistics.thresholds import parse_thresholds
-    from verify_core.variables import variable_named
+    from verify_core.variables import built_in
     from verify_core.windows import parse_time
 
-    wanted, quantity = scores_named(listed(scores)), variable_named(variable)
+    wanted = scores_named(listed(scores))
+    predicted = _reading(forecast_format, forecast_field, forecast_units, forecast_missing, forecast_accumulation)
+    seen = _reading(observed_format, observed_field, observed_units, observed_missing, observed_accumulation)
+    sides = Side.of(forecast, predicted), Side.of(observed, seen)
+    # Any other name is that of a scalar in the files, in the observation's units.
+    quantity = (built_in(variable) or sides[1].own_variable(variable)) if variable else common_variable(*sides)
     scoring = Scoring(
         quantity,
         parse_thresholds(thresholds or quantity.thresholds),
         regions_named(region_list(regions) or ["domain"]),
         "area" if weights is Weights.AREA else "none",
     )
-    predicted = _reading(forecast_format, forecast_field, forecast_units, forecast_missing, forecast_accumulation)
-    seen = _reading(observed_format, observed_field, observed_units, observed_missing, observed_accumulation)
+    comparison = Comparison(scoring, grid, matching.value if matching else None)
     choice = WindowChoice(window_hours, window_ends, parse_time(end) if end else None)
-    families = sum_files(Side.of(forecast, predicted), Side.of(observed, seen), scoring, choice, grid)
+    families = sum_cases(cases_of(*sides, comparison, choice), comparison)
     print_scores(score_table(families, wanted), form)
 
 

@@ -2,25 +2,26 @@
 
 import glob
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from verify_core.comparing import Comparison
 from verify_core.errors import ConfigError, InputError
 from verify_core.fields import Field
 from verify_core.grids import Grid
 from verify_core.matching.building import build
-from verify_core.matching.catalogues import absence, catalogue
-from verify_core.matching.pairing import grid_label, paired, verification_grid
+from verify_core.matching.catalogues import absence, catalogue, scanned
+from verify_core.matching.choosing import WindowChoice, common_windows
+from verify_core.matching.holdings import Holdings
+from verify_core.matching.pairing import verification_grid
 from verify_core.matching.patterns import SourceFile
 from verify_core.matching.reading import Reading
-from verify_core.matching.recipes import Holdings
 from verify_core.matching.timing import with_periods
 from verify_core.readers.records import Record
-from verify_core.statistics.summing import Scoring, sum_fields
-from verify_core.statistics.sums import Rows, Sums, pooled
-from verify_core.variables import Variable
+from verify_core.statistics.sums import Labels, Rows, Sums, pooled
+from verify_core.variables import RAIN, Variable, variable_of
 from verify_core.windows import Window, show_time
 
 _NO_TIME = datetime(2000, 1, 1, tzinfo=UTC)
@@ -50,6 +51,22 @@ class Side:
         folders = {file.path.parent for file in self.files}
         return first.name if len(self.files) == 1 or len(folders) > 1 else first.parent.name
 
+    def has(self, variable: Variable) -> bool:
+        found = catalogue(self.files, variable, self.reading)
+        return bool(found.records or found.faults)
+
+    def variables(self) -> list[Variable]:
+        """The built-in variables that the files hold, among the fields that were named if any were."""
+        wanted = frozenset(self.reading.field.split(",")) if self.reading.field else None
+        held = {r.quantity or r.name for file in self.files for r in scanned(file, wanted, self.reading.format)}
+        found = dict.fromkeys(filter(None, map(variable_of, sorted(held))))
+        return [variable for variable in found if held >= set(variable.quantities)]
+
+    def own_variable(self, name: str) -> Variable:
+        """A scalar that is not built in, as these files describe it."""
+        first = self.records(Variable(name, ""))[0]
+        return Variable(name, first.units or "", first.statistic or "instant")
+
     def records(self, variable: Variable) -> list[Record]:
         found = catalogue(self.files, variable, self.reading)
         if fault := next((fault for _, fault in found.faults), None) or absence(found, variable, self.reading):
@@ -57,62 +74,78 @@ class Side:
         return list(found.records)
 
 
+def common_variable(forecast: Side, observed: Side) -> Variable:
+    """Rain if both sides have it, or else the only variable that they share."""
+    if forecast.reading.field or observed.reading.field:
+        named = [side.variables() for side in (forecast, observed)]
+        return next((held[0] for held in named if len(held) == 1), RAIN)
+    if all(side.has(RAIN) for side in (forecast, observed)):
+        return RAIN
+    predicted, seen = forecast.variables(), observed.variables()
+    common = [variable for variable in predicted if variable in seen]
+    if not common and any(variable.name == "t2m" for variable in predicted):
+        common = [variable for variable in seen if variable.sampled_from]
+    if len(common) > 1:
+        raise ConfigError(f"choose one with --variable: both sides hold {', '.join(v.name for v in common)}")
+    # With nothing in common, the search for the likeliest variable ends in a message that lists the files' fields.
+    return next(iter(common or (seen if len(seen) == 1 else predicted if len(predicted) == 1 else ())), RAIN)
+
+
 @dataclass(frozen=True)
-class WindowChoice:
-    """Limits on the windows to score. With none, it is the longest that both sides can make."""
+class Case:
+    """One window's two fields, with the labels of its rows."""
 
-    hours: int | None = None
-    ends: int | None = None
-    end: datetime | None = None
-
-    def allows(self, window: Window) -> bool:
-        if self.ends is not None and (window.end.hour - self.ends) % min(self.hours or 24, 24):
-            return False
-        return self.hours in (None, window.hours) and self.end in (None, window.end)
+    window: Window
+    labels: Labels
+    forecast: Field
+    observed: Field
 
 
-def sum_files(
-    forecast: Side, observed: Side, scoring: Scoring, choice: WindowChoice, step: float | None = None
-) -> list[Rows[Sums]]:
-    """The sums of each chosen window, labelled for the table of scores."""
-    forecasts, observations = forecast.records(scoring.variable), observed.records(scoring.variable)
+def cases_of(forecast: Side, observed: Side, comparison: Comparison, choice: WindowChoice) -> Iterator[Case]:
+    variable = comparison.scoring.variable
+    forecasts, observations = forecast.records(variable), observed.records(variable)
     hours_known = bool(choice.hours) or any(record.start for record in forecasts + observations)
     forecasts, observations = (
-        _timed(forecasts, forecast.reading, observations, choice),
-        _timed(observations, observed.reading, forecasts, choice),
+        _timed(forecasts, variable, forecast.reading, observations, choice),
+        _timed(observations, variable, observed.reading, forecasts, choice),
     )
     cycles = {record.cycle for record in forecasts}
     cycle = cycles.pop() if len(cycles) == 1 else None
-    predicted, seen = Holdings(_as_members(forecasts)), Holdings(replace(r, member="") for r in observations)
-    windows = _common_windows(predicted, seen, choice)
+    reading = replace(forecast.reading, matching=comparison.matching)
+    predicted = Holdings(_as_members(forecasts), variable, reading)
+    seen = Holdings((replace(record, member="") for record in observations), variable, observed.reading)
+    windows = common_windows(predicted, seen, variable, choice)
     if not windows:
         raise InputError(
             f"no window is common to the forecast ({_held(forecasts)}) and the observation "
             f"({_held(observations)}); see --window-hours, --window-ends and the --...-accumulation options"
         )
-    families = []
     for window in windows:
         truth = _field(seen, window, observed.reading, None)
-        guess = _field(predicted, window, forecast.reading, verification_grid(truth.grid, step))
         labels = {
+            **comparison.labels,
             "model": forecast.name,
             "observation": observed.name,
-            "variable": scoring.variable.name,
             "cycle_hour": cycle and cycle.hour,
             "lead_day": cycle and window.lead_day(cycle),
             "lead_hours": cycle and round(window.lead_hours(cycle)),
-            "window_hours": round(window.hours) if hours_known else None,
-            "weights": scoring.weights,
-            "grid": grid_label(step),
+            "window_hours": round(window.hours) if hours_known or not window.hours else None,
             "cases": 1,
         }
-        families += [rows.labelled(labels) for rows in sum_fields(*paired(guess, truth, step), scoring)]
+        target = verification_grid(truth.grid, comparison.grid)
+        yield Case(window, labels, _field(predicted, window, reading, target), truth)
+
+
+def sum_cases(cases: Iterable[Case], comparison: Comparison) -> list[Rows[Sums]]:
+    families = [rows.labelled(case.labels) for case in cases for rows in comparison.sums(case.forecast, case.observed)]
     if not families:
-        raise InputError(f"{forecast.name} and {observed.name} have no valid pair in the regions asked for")
+        raise InputError("no point of the regions asked for has both a forecast and an observation")
     return pooled(families)
 
 
-def _timed(records: list[Record], reading: Reading, others: list[Record], choice: WindowChoice) -> list[Record]:
+def _timed(
+    records: list[Record], variable: Variable, reading: Reading, others: list[Record], choice: WindowChoice
+) -> list[Record]:
     """What one side does not say of its single time, it takes from the other."""
     if any(record.end is None for record in records):
         ends = {other.end for other in others}
@@ -124,10 +157,10 @@ def _timed(records: list[Record], reading: Reading, others: list[Record], choice
     lengths = {other.window.hours for other in others if other.start and other.end in ends}
     if not choice.hours and len(ends) == 1 and len({other.end for other in others}) > 1:
         lengths = set()  # One of a series of hours need not be what a lone field stands for.
-    lone_hours = choice.hours or (max(lengths) if lengths else 24)
+    lone_hours = choice.hours or max(lengths, default=0) or 24
     if len(ends) == 1 and reading.accumulation is None and (choice.hours or lengths or _all_stamps(others)):
         reading = replace(reading, accumulation=lone_hours)
-    return with_periods(records, reading, lone_hours=lone_hours)
+    return with_periods(records, variable, reading, lone_hours=lone_hours)
 
 
 def _all_stamps(records: list[Record]) -> bool:
@@ -140,31 +173,11 @@ def _as_members(records: list[Record]) -> list[Record]:
     for place in places:
         files: dict[tuple[object, ...], set[Path]] = defaultdict(set)
         for record in records:
-            files[record.cycle, record.member, place(record), record.window].add(record.path)
+            files[record.cycle, record.member, place(record), record.window, record.quantity].add(record.path)
         if all(len(paths) == 1 for paths in files.values()):
             break
     names = {key: str(n) for n, key in enumerate(dict.fromkeys(key[:3] for key in files))}
     return [replace(r, member=names[r.cycle, r.member, place(r)] if len(names) > 1 else "") for r in records]
-
-
-def _common_windows(forecast: Holdings, observed: Holdings, choice: WindowChoice) -> list[Window]:
-    """The longest windows that every member and the observation can make, none overlapping."""
-    groups = [tiles.groups() for tiles in (*forecast.tiles.values(), *observed.tiles.values())]
-    joined = defaultdict(list)
-    for time in sorted(set.intersection(*map(set, groups))) if forecast.tiles and observed.tiles else ():
-        joined[tuple(group[time] for group in groups)].append(time)
-    candidates = []
-    for times in joined.values():
-        for end in times[1:]:
-            window = Window.ending(end, choice.hours) if choice.hours else Window(times[0], end)
-            if window.start in times and choice.allows(window):
-                candidates.append(window)
-    longest = max((window.hours for window in candidates), default=0)
-    windows: list[Window] = []
-    for window in sorted(window for window in candidates if window.hours == longest):
-        if not windows or window.start >= windows[-1].end:
-            windows.append(window)
-    return windows
 
 
 def _field(holdings: Holdings, window: Window, reading: Reading, target: Grid | None) -> Field:

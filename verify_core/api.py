@@ -5,27 +5,29 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from verify_core.comparing import Comparison
 from verify_core.errors import InputError
 from verify_core.fields import SINGLE, Field
 from verify_core.grids import LatLonGrid, grid_from_centres
-from verify_core.matching.pairing import grid_label, paired
 from verify_core.regions import regions_named
 from verify_core.scores import scores_named
 from verify_core.scores.table import COLUMNS, score_table
-from verify_core.statistics.summing import Scoring, Weighting, sum_fields
+from verify_core.statistics.summing import Scoring, Weighting
 from verify_core.statistics.thresholds import parse_thresholds
-from verify_core.variables import variable_named
+from verify_core.variables import Variable, variable_named
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    Arrays = xr.DataArray | tuple[xr.DataArray, xr.DataArray]
+
 _MEMBER_DIMENSIONS = ("member", "number", "realization")
 
 
 def score_fields(
-    forecast: "xr.DataArray",
-    observed: "xr.DataArray",
+    forecast: "Arrays",
+    observed: "Arrays",
     *,
     variable: str = "rain",
     thresholds: Iterable[float | str] | None = None,
@@ -38,16 +40,25 @@ def score_fields(
     Both arrays need `lat` and `lon` (or `latitude` and `longitude`) coordinates, and values in the product's
     units, with NaN for gaps. A pair counts if both values are there. The forecast may have a `member`
     dimension, and is regridded to the observation's grid, or both to a common one of `grid` degrees.
+    A wind is a pair of arrays: (eastward, northward).
     """
     import pandas as pd
 
     quantity = variable_named(variable)
     events = parse_thresholds(quantity.thresholds if thresholds is None else thresholds)
     scoring = Scoring(quantity, events, regions_named(regions), weights)
-    families = sum_fields(*paired(as_field(forecast), as_field(observed), grid), scoring)
-    labels = {"variable": variable, "weights": weights, "grid": grid_label(grid), "cases": 1}
+    comparison = Comparison(scoring, grid)
+    families = comparison.sums(_as_variable(forecast, quantity), _as_variable(observed, quantity))
+    labels = {**comparison.labels, "cases": 1}
     table = score_table([rows.labelled(labels) for rows in families], scores_named([]))
     return pd.DataFrame(table, columns=list(COLUMNS))
+
+
+def _as_variable(arrays: "Arrays", variable: Variable) -> Field:
+    parts = [as_field(array) for array in (arrays if isinstance(arrays, tuple) else (arrays,))]
+    if len(parts) != len(variable.quantities) or not all(part.grid.matches(parts[0].grid) for part in parts):
+        raise InputError(f"{variable.name} needs {'(u, v) on one grid' if variable.components else 'one array'}")
+    return Field(parts[0].grid, np.concatenate([part.values for part in parts], axis=1), parts[0].members)
 
 
 def as_field(array: "xr.DataArray") -> Field:

@@ -1,5 +1,6 @@
 """Values on a grid, ready to be paired."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,11 @@ from verify_core.grids import Grid
 
 SINGLE = ("",)
 """The members of a deterministic forecast or of an observation: one, with no name."""
+
+
+def is_control(member: str) -> bool:
+    """Whether a member's name is one, such as 0, c00 or control, that the unperturbed member has."""
+    return bool(re.fullmatch(r"(c|gec|cf|ctl|ctrl|control|mem|member|m|p)?_?0*", member.lower()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +38,17 @@ class Field:
     def of(cls, grid: Grid, values: Floats) -> "Field":
         """A field with one member and one component."""
         return cls(grid, values[None, None])
+
+    @property
+    def control(self) -> int | None:
+        """The place of the unperturbed member, if it is there."""
+        return next((place for place, name in enumerate(self.members) if is_control(name)), None)
+
+    def speed(self) -> "Field":
+        """Each member's speed, for a vector; a scalar as it is."""
+        if self.values.shape[1] == 1:
+            return self
+        return Field(self.grid, np.hypot(self.values[:, :1], self.values[:, 1:], dtype=np.float64), self.members)
 
     def mean(self) -> Floats:
         """The mean of the members as (component, cell); missing wherever a member is."""

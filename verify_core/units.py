@@ -1,6 +1,7 @@
 """Units as files spell them, and their conversion to the product's own."""
 
 import re
+import unicodedata
 
 _MM_IN = {
     "mm": 1.0,
@@ -30,7 +31,7 @@ _RAIN_UNITS = re.compile(
 
 
 def _match(units: str) -> re.Match[str] | None:
-    return _RAIN_UNITS.fullmatch(re.sub(r"[\s*^.()]", "", units.lower().replace("²", "2")))
+    return _RAIN_UNITS.fullmatch(_plain(units))
 
 
 def is_rain_rate(units: str | None) -> bool:
@@ -47,3 +48,60 @@ def rain_factor(units: str, hours: float) -> float | None:
     if per := found["per"] or found["inverse"]:
         factor *= hours / (_HOURS_IN[per] * int(found["count"] or 1))
     return factor
+
+
+_GRAVITY = 9.80665
+# For each kind of quantity, its spellings, each with the scale and offset that bring it to one common unit.
+_TABLES: tuple[dict[str, tuple[float, float]], ...] = (
+    {
+        "c|degc|degreec|degreesc|celsius|degreecelsius|degreescelsius|degcelsius|centigrade|oc": (1, 0),
+        "k|kelvin|degk|degreek|degreesk|degreekelvin|degreeskelvin": (1, -273.15),
+        "f|degf|degreef|degreesf|fahrenheit": (5 / 9, -160 / 9),
+    },
+    {"hpa|mb|mbar|millibar|millibars|hectopascal": (1, 0), "pa|pascal|pascals": (0.01, 0), "kpa": (10, 0)},
+    {
+        "gpm|m|meter|meters|metre|metres": (1, 0),
+        "dam|gpdm": (10, 0),
+        "km": (1000, 0),
+        "cm": (0.01, 0),
+        "mm": (0.001, 0),
+        "m2s-2|m2/s2|jkg-1|j/kg": (1 / _GRAVITY, 0),
+    },
+    {
+        "m/s|ms-1|m/sec|mps|meter/second|meters/second|meterspersecond": (1, 0),
+        "kt|kts|kn|knot|knots": (1852 / 3600, 0),
+        "km/h|km/hr|kmh-1|kmph|kph": (1 / 3.6, 0),
+        "mph": (0.44704, 0),
+    },
+    {"%|percent|percentage": (1, 0), "1|0-1|fraction|proportion": (100, 0)},
+    {
+        "ugm-3|ug/m3|microgram/m3|micrograms/m3": (1, 0),
+        "mgm-3|mg/m3": (1e3, 0),
+        "gm-3|g/m3": (1e6, 0),
+        "kgm-3|kg/m3": (1e9, 0),
+    },
+    {"gkg-1|g/kg": (1, 0), "kgkg-1|kg/kg": (1000, 0)},
+    {"ppb|ppbv": (1, 0), "ppm|ppmv": (1e3, 0), "molmol-1|mol/mol": (1e9, 0)},
+)
+
+USUAL_ALTERNATIVES = {"°C": "K", "hPa": "Pa", "gpm": "m2 s-2"}
+"""For files that state no units: the other unit that a quantity usually comes in, far apart in its values."""
+
+
+def conversion(units: str, wanted: str) -> tuple[float, float] | None:
+    """The scale and offset that turn values in `units` into `wanted`; None if there are none."""
+    source, target = _plain(units), _plain(wanted)
+    if source == target:
+        return 1, 0
+    for table in _TABLES:
+        known = {spelling: to_common for spellings, to_common in table.items() for spelling in spellings.split("|")}
+        if source in known and target in known:
+            (scale, offset), (back, back_offset) = known[source], known[target]
+            return scale / back, (offset - back_offset) / back
+    return None
+
+
+def _plain(units: str) -> str:
+    # NFKC turns superscripts into digits, and both signs for micro into the Greek letter.
+    text = unicodedata.normalize("NFKC", units).lower().replace("\u03bc", "u").replace("\u2212", "-")
+    return re.sub(r"[\s*^.()_°${}]", "", text)

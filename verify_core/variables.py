@@ -1,10 +1,17 @@
 """The variables that can be verified, and what is true of each whatever file it comes from."""
 
+import math
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 from verify_core.errors import ConfigError
-from verify_core.names import suggestion
+from verify_core.names import plain, suggestion
 from verify_core.windows import RAIN_DAY_ENDS
+
+Kind = Literal["instant", "sum", "mean", "max", "min"]
+Matching = Literal["conservative", "bilinear", "nearest"]
 
 THRESHOLD_SETS: dict[str, tuple[float, ...]] = {
     "imd": (0.1, 2.5, 15.6, 64.5, 115.6, 204.5),
@@ -19,17 +26,94 @@ THRESHOLD_SETS: dict[str, tuple[float, ...]] = {
 class Variable:
     name: str
     units: str
-    window_hours: int
-    window_ends: int
+    kind: Kind = "instant"
+    """How a window's value comes from the values within it."""
+    plausible: tuple[float, float] = (-math.inf, math.inf)
+    """Values beyond these limits mean wrong units or an undeclared gap code."""
     thresholds: tuple[float, ...] = ()
+    components: tuple[str, ...] = ()
+    """For a vector, the quantities of its eastward and northward parts."""
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        """What readers call it."""
+        return self.components or (self.name,)
+
+    @property
+    def sampled_from(self) -> str | None:
+        """The quantity whose instants stand in where files have no extremes."""
+        return "t2m" if self.name in ("tmax", "tmin") else None
+
+    @property
+    def window_hours(self) -> int:
+        return 0 if self.kind == "instant" else 24
+
+    @property
+    def window_ends(self) -> int | None:
+        """None for instants, which are verified at whole days from the cycle."""
+        return None if self.kind == "instant" else RAIN_DAY_ENDS
+
+    @property
+    def matching(self) -> Matching:
+        return "conservative" if self.kind == "sum" else "bilinear"
 
 
-RAIN = Variable("rain", "mm", window_hours=24, window_ends=RAIN_DAY_ENDS, thresholds=THRESHOLD_SETS["imd"])
+_AIR = (-110.0, 70.0)
+_HUMIDITY = (-10.0, 200.0)
+_WIND = (-200.0, 200.0)
 
-_VARIABLES = {variable.name: variable for variable in (RAIN,)}
+RAIN = Variable("rain", "mm", "sum", (0, 50_000), THRESHOLD_SETS["imd"])
+
+_SURFACE = (
+    RAIN,
+    Variable("tmax", "°C", "max", _AIR),
+    Variable("tmin", "°C", "min", _AIR),
+    Variable("t2m", "°C", plausible=_AIR),
+    Variable("rh2m", "%", plausible=_HUMIDITY),
+    Variable("mslp", "hPa", plausible=(850, 1120)),
+    Variable("sst", "°C", plausible=(-60, 50)),
+    Variable("wind10", "m/s", plausible=_WIND, components=("u10", "v10")),
+    Variable("wind", "m/s", plausible=_WIND, components=("u", "v")),
+)
+_OTHER_NAMES = {
+    **dict.fromkeys(("rainfall", "precip", "precipitation", "tp", "apcp"), "rain"),
+    **dict.fromkeys(("temperature", "2t", "t2"), "t2m"),
+    **dict.fromkeys(("msl", "slp", "prmsl"), "mslp"),
+    "wind10m": "wind10",
+}
+_EXAMPLES = ("z500", "t850", "rh850", "wind850", "wind200")
 
 
-def variable_named(name: str) -> Variable:
-    if name not in _VARIABLES:
-        raise ConfigError(f"unknown variable '{name}'; {suggestion(name, _VARIABLES)}")
-    return _VARIABLES[name]
+def built_in(name: str) -> Variable | None:
+    name = _OTHER_NAMES.get(plain(name), plain(name))
+    for variable in _SURFACE:
+        if variable.name == name:
+            return variable
+    found = re.fullmatch(r"(z|gh|hgt|t|rh|wind|u|v)([1-9]\d{0,2}|1000)", name)
+    if not found:
+        return None
+    level = found[2]
+    match found[1]:
+        case "t":
+            return Variable(name, "°C", plausible=_AIR)
+        case "rh":
+            return Variable(name, "%", plausible=_HUMIDITY)
+        case "wind":
+            return Variable(name, "m/s", plausible=_WIND, components=(f"u{level}", f"v{level}"))
+        case "u" | "v":
+            return Variable(name, "m/s", plausible=_WIND)
+    # With a scale height of 6 to 8.5 km. It is narrow enough to tell height from geopotential.
+    depth = math.log(1013 / int(level))
+    return Variable(f"z{level}", "gpm", plausible=(round(6000 * depth - 1300), round(8500 * depth + 800)))
+
+
+def variable_named(name: str, own: Mapping[str, Variable] | None = None) -> Variable:
+    if variable := (own or {}).get(name) or built_in(name):
+        return variable
+    known = [*(variable.name for variable in _SURFACE), *_EXAMPLES, *(own or ())]
+    raise ConfigError(f"unknown variable '{name}'; {suggestion(name, known)} (declare others in [variables.NAME])")
+
+
+def variable_of(quantity: str) -> Variable | None:
+    """The variable that a reader's quantity is, or is part of."""
+    return built_in(re.sub(r"^[uv](?=\d*$)", "wind", quantity))

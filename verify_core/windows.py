@@ -58,6 +58,15 @@ def forecast_windows(cycle: datetime, *, hours: int, ends: int, max_lead_hours: 
     return [Window.ending(first + number * hours * HOUR, hours) for number in range(count)]
 
 
+def forecast_instants(cycle: datetime, *, every: int, at: int | None, max_lead_hours: float) -> list[Window]:
+    """Instants `every` so many hours after a cycle: counted from it, or in step with the hour `at`."""
+    first = cycle + every * HOUR
+    if at is not None:
+        first = cycle + ((at - cycle.hour - 1) % min(every, 24) + 1) * HOUR
+    count = (cycle + max_lead_hours * HOUR - first) // (every * HOUR) + 1
+    return [Window.ending(first + number * every * HOUR, 0) for number in range(count)]
+
+
 def show_time(time: datetime) -> str:
     return time.strftime("%Y-%m-%dT%H:%M" if time.minute else "%Y-%m-%dT%H")
 

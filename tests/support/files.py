@@ -59,6 +59,25 @@ def grib(values, cycle, start, end, *, lats=LATS, lons=LONS, edition=2, keys=Non
     return message(f"regular_ll_sfc_grib{edition}", settings, values)
 
 
+GRIB_CODES = {"t": (0, 0), "rh": (1, 1), "u": (2, 2), "v": (2, 3), "z": (3, 5), "mslp": (3, 1), "tmax": (0, 4)}
+GRIB_CODES |= {"tmin": (0, 5)}
+
+
+def weather(name, values, cycle, step, *, hpa=None, metres=None, since=None, keys=None, **axes):
+    """A GRIB2 message of another variable: an instant, or with `since` an extreme, coded as NCEP does."""
+    category, number = GRIB_CODES[name]
+    kind, level = (100, hpa * 100) if hpa else (103, metres) if metres else (101, 0)
+    own = {"parameterCategory": category, "parameterNumber": number, "typeOfFirstFixedSurface": kind}
+    own |= {"scaleFactorOfFirstFixedSurface": 0, "scaledValueOfFirstFixedSurface": level}
+    if since is not None:
+        own |= {"typeOfStatisticalProcessing": 2 if name == "tmax" else 3}
+        return grib(values, cycle, since, step, keys=own | (keys or {}), **axes)
+    handle = eccodes.codes_new_from_message(grib(values, cycle, 0, step, keys=own | (keys or {}), **axes))
+    eccodes.codes_set(handle, "productDefinitionTemplateNumber", 0)
+    eccodes.codes_set(handle, "forecastTime", step)
+    return eccodes.codes_get_message(handle)
+
+
 def message(sample, settings, values):
     handle = eccodes.codes_grib_new_from_samples(sample)
     if np.isnan(values).any():

@@ -7,4 +7,5 @@ PRESETS: dict[str, dict[str, Any]] = {
     "gefs": {"cycles": [0, 12], "delay_hours": 6, "max_lead_hours": 243, "members": 21},
     "wrf": {"cycles": [0, 12], "delay_hours": 6, "max_lead_hours": 72},
     "polar-wrf": {"cycles": [0, 12], "delay_hours": 6, "max_lead_hours": 48},
+    "erf": {"cycles": [0], "weekdays": ["wednesday"], "delay_hours": 24, "max_lead_hours": 768},
 }

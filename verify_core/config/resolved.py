@@ -1,5 +1,6 @@
 """The configuration as the product uses it: names looked up, defaults filled in, paths absolute."""
 
+import calendar
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -7,18 +8,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from verify_core.comparing import Comparison
 from verify_core.config.service import ServiceSection
 from verify_core.errors import ConfigError
 from verify_core.fields import Field
 from verify_core.fingerprints import fingerprint
 from verify_core.grids import Grid
 from verify_core.matching.extracts import ExtractStore
-from verify_core.matching.pairing import grid_label, paired, verification_grid
+from verify_core.matching.pairing import grid_label, keeping_grid
 from verify_core.matching.sources import Source
 from verify_core.names import suggestion
-from verify_core.statistics.summing import SCORING_VERSION, Scoring, sum_fields
+from verify_core.statistics.summing import SCORING_VERSION, Scoring
 from verify_core.statistics.sums import Rows, Sums
-from verify_core.windows import HOUR, Window, forecast_windows, show_time
+from verify_core.windows import HOUR, Window, forecast_instants, forecast_windows, show_time
 
 
 @dataclass(frozen=True)
@@ -30,17 +32,25 @@ class Model:
     """None to take it from the files."""
     delay_hours: float
     members: int | None
+    cycle_weekdays: tuple[int, ...] = ()
+    """Monday is 0; empty for every day."""
 
     def check_cycle(self, cycle: datetime) -> None:
         if cycle.minute or cycle.second or (self.cycle_hours and cycle.hour not in self.cycle_hours):
             hours = ", ".join(f"{hour:02d}" for hour in self.cycle_hours) or "whole hours"
             raise ConfigError(f"{show_time(cycle)} is not a cycle of {self.name}, which starts at {hours} UTC")
+        if not self._runs_on(cycle):
+            days = ", ".join(calendar.day_name[day] for day in self.cycle_weekdays)
+            raise ConfigError(f"{show_time(cycle)} is a {cycle:%A}, and {self.name} starts on {days}")
+
+    def _runs_on(self, time: datetime) -> bool:
+        return not self.cycle_weekdays or time.weekday() in self.cycle_weekdays
 
     def cycles_between(self, first: datetime, last: datetime) -> list[datetime]:
         """The cycles that the schedule calls for, both ends included."""
         start = first.replace(minute=0, second=0, microsecond=0)
         times = (start + hours * HOUR for hours in range((last - start) // HOUR + 1))
-        return [time for time in times if time >= first and time.hour in self.cycle_hours]
+        return [time for time in times if time >= first and time.hour in self.cycle_hours and self._runs_on(time)]
 
 
 @dataclass(frozen=True)
@@ -51,9 +61,20 @@ class Verification:
     forecast: Source
     observation: Source
     window_hours: int
-    window_ends: int
-    grid: float | None
-    scoring: Scoring
+    """0 for instants."""
+    window_ends: int | None
+    """An hour at which windows end; None for instants that are counted from the cycle."""
+    every_hours: int
+    """The time from one instant to the next."""
+    comparison: Comparison
+
+    @property
+    def scoring(self) -> Scoring:
+        return self.comparison.scoring
+
+    @property
+    def grid(self) -> float | None:
+        return self.comparison.grid
 
     @property
     def variable(self) -> str:
@@ -61,20 +82,22 @@ class Verification:
 
     @property
     def name(self) -> str:
-        return (
-            f"{self.model.name} {self.variable} against {self.observation.name}, "
-            f"{self.window_hours} h to {self.window_ends:02d} UTC"
-        )
+        when = f"{self.window_hours} h" if self.window_hours else f"every {self.every_hours} h"
+        when += "" if self.window_ends is None else f" to {self.window_ends:02d} UTC"
+        return f"{self.model.name} {self.variable} against {self.observation.name}, {when}"
 
     def windows(self, cycle: datetime, max_lead_hours: float) -> list[Window]:
-        return forecast_windows(cycle, hours=self.window_hours, ends=self.window_ends, max_lead_hours=max_lead_hours)
+        if not self.window_hours:
+            return forecast_instants(cycle, every=self.every_hours, at=self.window_ends, max_lead_hours=max_lead_hours)
+        ends = cycle.hour if self.window_ends is None else self.window_ends
+        return forecast_windows(cycle, hours=self.window_hours, ends=ends, max_lead_hours=max_lead_hours)
 
     def target(self, observed: Grid) -> Grid | None:
         """The grid to keep a forecast on, for observations on this one; None for the forecast's own."""
-        return verification_grid(observed, self.grid)
+        return keeping_grid(observed, self.grid)
 
     def sums(self, forecast: Field, observed: Field) -> list[Rows[Sums]]:
-        return sum_fields(*paired(forecast, observed, self.grid), self.scoring)
+        return self.comparison.sums(forecast, observed)
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -82,6 +105,7 @@ class Verification:
         return {
             "scoring_version": SCORING_VERSION,
             "grid": grid_label(self.grid),
+            "matching": self.comparison.matching or self.scoring.variable.matching,
             "weights": self.scoring.weights,
             "thresholds": [f"{t.comparison}{t.value!r}" for t in self.scoring.thresholds],
             "regions": {region.name: fingerprint(repr(region))[:8] for region in self.scoring.regions},

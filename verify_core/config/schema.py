@@ -10,12 +10,15 @@ from verify_core.config.section import Hour, OneOrMore, Positive, Section, Text
 from verify_core.config.service import ServiceSection
 from verify_core.names import suggestion
 from verify_core.regions import DEFAULT_REGIONS
+from verify_core.variables import Kind, Matching
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
 
 class SourceSection(Section):
     files: OneOrMore[Text] = Field(min_length=1)
     format: str | None = None
-    fields: dict[str, Text] = {}
+    fields: dict[str, OneOrMore[Text]] = {}
     units: dict[str, Text] = {}
     missing: OneOrMore[float] = []
     accumulation: Positive | Literal["step", "running"] | None = None
@@ -26,9 +29,11 @@ class SourceSection(Section):
 class ModelSection(SourceSection):
     preset: str | None = None
     cycles: OneOrMore[Hour] = []
+    weekdays: OneOrMore[Weekday] = []
     max_lead_hours: Annotated[int, Field(gt=0, le=20_000)] | None = None
     delay_hours: Annotated[float, Field(ge=0)] = 0
     members: Annotated[int, Field(gt=0)] | None = None
+    min_members: Annotated[int, Field(gt=0)] | None = None
     bucket_hours: Positive | None = None
 
     @model_validator(mode="before")
@@ -41,15 +46,23 @@ class ModelSection(SourceSection):
         return PRESETS[given["preset"]] | given
 
 
+class VariableSection(Section):
+    units: str = ""
+    kind: Kind = "instant"
+    range: list[float] | None = Field(None, min_length=2, max_length=2)
+
+
 class VerifySection(Section):
     models: OneOrMore[Text] = Field(min_length=1)
     variable: str
     against: str
-    window_hours: Annotated[int, Field(gt=0)] | None = None
+    window_hours: Annotated[int, Field(ge=0)] | None = None
+    every_hours: Annotated[int, Field(gt=0)] = 24
     window_ends: Hour | None = None
     thresholds: OneOrMore[float | str] | None = None
     regions: OneOrMore[Text] = Field(list(DEFAULT_REGIONS), min_length=1)
     weights: Literal["none", "area"] = "none"
+    matching: Matching | None = None
     grid: Annotated[float, Field(ge=0.01, le=30)] | None = None
 
 
@@ -60,5 +73,6 @@ class ConfigFile(Section):
     service: ServiceSection = Field(default_factory=ServiceSection)
     models: dict[str, ModelSection] = {}
     observations: dict[str, SourceSection] = {}
+    variables: dict[str, VariableSection] = {}
     regions: dict[str, RegionSection] = {}
     verify: list[VerifySection] = []

@@ -38,6 +38,15 @@ class CurvilinearGrid(Grid):
         steps = np.diff(unit_vectors(self.lats[row], self.lons[row]), axis=0)
         return float(np.linalg.norm(steps, axis=-1).mean()) * EARTH_RADIUS_KM
 
+    @cached_property
+    def row_bearings(self) -> Floats:
+        """The angle from east to the direction of the rows, anticlockwise, in radians."""
+        along = np.gradient(self.vectors, axis=1, edge_order=2 if self.shape[1] > 2 else 1)
+        lon = np.radians(self.lons)
+        east = np.stack([-np.sin(lon), np.cos(lon), np.zeros_like(lon)], axis=-1)
+        bearings: Floats = np.arctan2((along * np.cross(self.vectors, east)).sum(-1), (along * east).sum(-1))
+        return bearings
+
     def corners(self) -> Floats:
         """The cells' corners as unit vectors: one more row and column than there are cells."""
         corners = edges_between(edges_between(self.vectors).swapaxes(0, 1)).swapaxes(0, 1)

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
 
-from verify_core.errors import FileError
+from verify_core.errors import ConfigError, FileError
+from verify_core.fields import is_control
 from verify_core.matching.patterns import SourceFile
 from verify_core.matching.reading import Reading
 from verify_core.readers import decoders
@@ -16,6 +17,9 @@ from verify_core.readers.records import Record, Request
 from verify_core.units import is_rain_rate
 from verify_core.variables import Variable
 from verify_core.windows import DAY, HOUR, Window, show_time
+
+# An ensemble's mean and spread lie beside its members, under names of the same form.
+_NOT_MEMBERS = ("avg", "mean", "spr", "spread")
 
 
 @dataclass(frozen=True)
@@ -42,9 +46,16 @@ def catalogue(
         found = list(threads.map(records_of, files))
     records = list(itertools.chain.from_iterable(item for item in found if isinstance(item, list)))
     faults = [(file, item) for file, item in zip(files, found, strict=True) if isinstance(item, FileError)]
-    # A mean rate is a coarser copy of the amount beside it, and serves only where there is no amount.
-    amounts = [record for record in records if not is_rain_rate(record.units)]
-    return Catalogue(tuple(files), tuple(amounts or records), tuple(faults))
+    return Catalogue(tuple(files), tuple(_best(records, variable)), tuple(faults))
+
+
+def _best(records: list[Record], variable: Variable) -> list[Record]:
+    """A mean rate serves only where there is no amount, and instants only where there are no extremes."""
+    return [record for record in records if not _is_second_best(record, variable)] or records
+
+
+def _is_second_best(record: Record, variable: Variable) -> bool:
+    return is_rain_rate(record.units) if variable.kind == "sum" else record.quantity not in variable.quantities
 
 
 @lru_cache(maxsize=4096)
@@ -70,22 +81,48 @@ def absence(found: Catalogue, variable: Variable, reading: Reading) -> FileError
     )
 
 
+def _names(variable: Variable, reading: Reading) -> dict[str, str]:
+    """What to look for in files, each with the quantity that it is."""
+    if reading.field:
+        own = [name.strip() for name in reading.field.split(",")]
+        if len(own) != len(variable.quantities):
+            raise ConfigError(f"{variable.name} needs {len(variable.quantities)} field names, not '{reading.field}'")
+        return dict(zip(own, variable.quantities, strict=True))
+    return {name: name for name in (*variable.quantities, variable.sampled_from) if name}
+
+
 def _wanted(variable: Variable, reading: Reading) -> frozenset[str]:
-    return frozenset({reading.field or variable.name})
+    return frozenset(_names(variable, reading))
 
 
 def _chosen(file: SourceFile, variable: Variable, reading: Reading, cycle: datetime | None) -> list[Record]:
-    records = scanned(file, _wanted(variable, reading), reading.format)
-    names = sorted({record.name for record in records if not is_rain_rate(record.units)})
-    if len(names) > 1:
-        raise FileError(file.path, f"both {' and '.join(names)} could be {variable.name}; choose one with `fields`")
-    if not records:
+    if file.member in _NOT_MEMBERS or (reading.members and file.path.name.startswith(("geavg", "gespr"))):
         return []
+    names = _names(variable, reading)
     records = [
-        replace(record, units=reading.units or record.units, member=file.member or record.member)
-        for record in _dated(file, records, reading, cycle)
+        replace(
+            record,
+            quantity=names.get(record.quantity or "") or names[record.name],
+            units=reading.units or record.units,
+            member=file.member or record.member,
+        )
+        for record in scanned(file, frozenset(names), reading.format)
     ]
-    return _of_cycle(file, records, cycle) if cycle else records
+    for quantity in variable.quantities:
+        rivals = sorted({record.name for record in _best(records, variable) if record.quantity == quantity})
+        if len(rivals) > 1:
+            raise FileError(file.path, f"both {' and '.join(rivals)} could be {quantity}; choose one with `fields`")
+    if reading.analysis:
+        return _at_start(records, file)
+    records = records and _dated(file, records, reading, cycle)
+    return _of_cycle(file, records, cycle) if cycle and records else records
+
+
+def _at_start(records: list[Record], file: SourceFile) -> list[Record]:
+    """A model's analysis: its fields at hour 0; of an ensemble, those of the control."""
+    named = file.valid.start if file.valid else None
+    first = [record for record in records if record.end == (record.cycle or named) and is_control(record.member)]
+    return [replace(record, cycle=None, member="") for record in first]
 
 
 def _dated(file: SourceFile, records: list[Record], reading: Reading, cycle: datetime | None) -> list[Record]:

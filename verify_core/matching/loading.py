@@ -11,12 +11,13 @@ from verify_core.grids import Grid, Reordering
 from verify_core.readers import decoders
 from verify_core.readers.records import Content, Decoded, Record
 
+_MOST_POINTS_KEPT = 5_000_000
 _grids: dict[str, Grid] = {}
 
 
 def grid_of(record: Record) -> Grid:
     if (grid := _grids.get(record.grid_key)) is None:
-        if len(_grids) > 16:
+        if sum(held.lats.size for held in list(_grids.values())) > _MOST_POINTS_KEPT:
             _grids.clear()
         grid = _grids[record.grid_key] = decoders.isolated(record.path, record.content.grid)
     return grid

@@ -69,10 +69,10 @@ class Pattern:
             if not {(name, "Y"), (name, "y")} & set(self._groups):
                 raise ConfigError(f"the pattern '{self.text}' gives no year for {{{name}}}; add %Y or %y")
 
-    def files(self, cycle: datetime | None = None) -> list[SourceFile]:
-        """The files that match, of one cycle or of all."""
+    def files(self, cycle: datetime | None = None, step: int | None = None) -> list[SourceFile]:
+        """The files that match, of one cycle or of all. A `step` narrows the search, but others may be found."""
         found = []
-        for name in sorted(glob.glob(self.glob(cycle), root_dir=self._folder, recursive=True)):  # noqa: PTH207
+        for name in sorted(glob.glob(self.glob(cycle, step), root_dir=self._folder, recursive=True)):  # noqa: PTH207
             matched = self._regex.fullmatch(name)
             if matched and not name.endswith(_NOT_DATA):
                 # A file may be purged while we look, and digits in a name may be no date.
@@ -82,7 +82,7 @@ class Pattern:
                         found.append(self._described(name, matched, status.st_size, status.st_mtime_ns))
         return found
 
-    def glob(self, cycle: datetime | None = None) -> str:
+    def glob(self, cycle: datetime | None = None, step: int | None = None) -> str:
         text = ""
         for literal, name, spec, _ in self._parts:
             text += literal
@@ -90,6 +90,8 @@ class Pattern:
                 text += cycle.strftime(spec or _DEFAULT_FORMAT)
             elif name in ("cycle", "valid"):
                 text += re.sub("%.", "?*", spec or _DEFAULT_FORMAT)
+            elif name == "step" and step is not None:
+                text += f"*{step}"
             elif name:
                 text += "?*"
         return text

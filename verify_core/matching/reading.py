@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from verify_core.variables import Matching
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -10,7 +12,7 @@ class Reading:
 
     format: str | None = None
     field: str | None = None
-    """The files' own name for the variable."""
+    """The files' own name for the variable; for a vector, those of its two parts with a comma between."""
     units: str | None = None
     """Used in place of the files' own."""
     missing: tuple[float, ...] = ()
@@ -23,3 +25,11 @@ class Reading:
     shift_hours: float = 0
     """Added to time stamps with no stated period, to make them the period's end in UTC."""
     times_from: Literal["file", "name"] = "file"
+    matching: Matching | None = None
+    """How to bring it to other places, if not as the variable usually is."""
+    members: int | None = None
+    """The size of the whole ensemble."""
+    least_members: int | None = None
+    """How many of them are enough to go on with; by default all."""
+    analysis: bool = False
+    """Take a model's fields at the start of each cycle, as observations."""

@@ -3,16 +3,17 @@
 import itertools
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from verify_core.errors import FileError, InputError, NotArrivedError, ShortFileError
 from verify_core.grids import Grid
 from verify_core.matching.catalogues import absence, catalogue
+from verify_core.matching.holdings import GapError, Holdings
 from verify_core.matching.loading import grid_of
 from verify_core.matching.patterns import Pattern, SourceFile
 from verify_core.matching.reading import Reading
-from verify_core.matching.recipes import GapError, Holdings, Recipe
+from verify_core.matching.recipes import Recipe
 from verify_core.matching.timing import with_periods
 from verify_core.readers.imd import LAYOUTS
 from verify_core.variables import Variable
@@ -36,6 +37,9 @@ class Source:
     settle_seconds: float = 0
 
     def files(self, cycle: datetime | None = None) -> list[SourceFile]:
+        if self.reading.analysis:
+            starts = (file for pattern in self.patterns for file in pattern.files(step=0) if not file.step)
+            return [replace(file, valid=file.valid or file.cycle, cycle=None) for file in starts]
         found = {file.path: file for pattern in self.patterns for file in pattern.files(cycle)}
         return [file for file in found.values() if not (cycle and file.cycle) or _holds(file.cycle, cycle)]
 
@@ -89,11 +93,13 @@ class Stock:
         self._absence = absence(found, source.variable, source.reading)
         self._refusal: FileError | None = None
         try:
-            records = with_periods(found.records, source.reading, lone_hours=window_hours, spacing=spacing)
+            records = with_periods(
+                found.records, source.variable, source.reading, lone_hours=window_hours, spacing=spacing
+            )
         except FileError as refusal:
             records, self._refusal = [], refusal
         self.records = records
-        self._holdings = Holdings(records, cycle)
+        self._holdings = Holdings(records, source.variable, source.reading, cycle)
 
     @property
     def unusable(self) -> list[FileError]:
@@ -142,7 +148,9 @@ class Stock:
             return True
         # A forecast's total at the start of a gap may be what has to be taken away.
         after_start = file.valid.start >= gap.start if self._cycle else file.valid.start > gap.start
-        return _holds(file.valid, gap.end) or (after_start and file.valid.start <= gap.end)
+        # A day's maximum is named for the date on which its window starts.
+        named_for = gap.start if self._source.variable.kind == "max" else gap.end
+        return _holds(file.valid, named_for) or (after_start and file.valid.start <= named_for)
 
 
 def spacing_of(files: Sequence[SourceFile]) -> timedelta | None:

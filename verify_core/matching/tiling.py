@@ -12,6 +12,8 @@ from datetime import datetime
 
 from verify_core.windows import Window
 
+_SPARSEST_HOURS = 24
+
 Step = tuple[int, Window]
 """A period with its sign."""
 
@@ -67,6 +69,37 @@ class Tiles:
         """Whether every moment of the window is in some period."""
         reached = list(itertools.accumulate(self.periods, _extend, initial=window.start))
         return reached[-1] >= window.end
+
+
+def spanning(periods: Iterable[Window], window: Window) -> list[Window] | None:
+    """The fewest periods within a window that leave none of it out. For extremes, overlaps do no harm."""
+    inside = [period for period in periods if window.start <= period.start < period.end <= window.end]
+    chosen: list[Window] = []
+    reached = window.start
+    while reached < window.end:
+        onward = [period for period in inside if period.start <= reached < period.end]
+        if not onward:
+            return None
+        chosen.append(max(onward, key=lambda period: (period.end, period.hours)))
+        reached = chosen[-1].end
+    return chosen
+
+
+def samples(times: Iterable[datetime], window: Window) -> tuple[list[Window], list[Window]]:
+    """The instants after a window's start up to its end, each as the time since the one before; and the gaps.
+
+    Output may grow sparser as a run goes on. A step longer than the next one lacks an instant.
+    """
+    ordered = sorted(set(times))
+    inside = [time for time in ordered if window.start < time <= window.end]
+    after = [time for time in ordered if time > window.end][:1]
+    before = [time for time in ordered if time <= window.start][-1:]
+    steps = [Window(*ends) for ends in itertools.pairwise([*(before or [window.start]), *inside, *after])]
+    if not inside or (inside[-1] < window.end and not after):
+        return [], [Window(inside[-1] if inside else window.start, window.end)]
+    gaps = [step for step, following in itertools.pairwise(steps) if step.hours > following.hours]
+    gaps += [step for step in steps[: len(inside) + (inside[-1] < window.end)] if step.hours > _SPARSEST_HOURS]
+    return steps[: len(inside)], sorted(set(gaps))
 
 
 def _extend(reached: datetime, period: Window) -> datetime:

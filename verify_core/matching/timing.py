@@ -1,4 +1,4 @@
-"""Settling the period of amounts whose files give only a time stamp."""
+"""Settling the period of values whose files give only a time stamp."""
 
 import itertools
 import logging
@@ -14,6 +14,7 @@ from verify_core.matching.reading import Reading
 from verify_core.readers.decoders import isolated
 from verify_core.readers.records import Record
 from verify_core.units import is_rain_rate
+from verify_core.variables import Variable
 from verify_core.windows import HOUR
 
 _log = logging.getLogger(__name__)
@@ -25,7 +26,12 @@ _SETTINGS = (
 
 
 def with_periods(
-    records: Sequence[Record], reading: Reading, *, lone_hours: float, spacing: timedelta | None = None
+    records: Sequence[Record],
+    variable: Variable,
+    reading: Reading,
+    *,
+    lone_hours: float,
+    spacing: timedelta | None = None,
 ) -> list[Record]:
     """Give every record a start and an end.
 
@@ -41,11 +47,23 @@ def with_periods(
         for record in records
         if record.start is None and record.end
     ]
+    settled += [replace(record, start=record.end) for record in stamped if _is_instant(record, variable)]
+    stamped = [record for record in stamped if not _is_instant(record, variable)]
     for cycle in {record.cycle for record in stamped}:
         series = [record for record in stamped if record.cycle == cycle]
+        if variable.kind == "sum" and cycle and not (reading.accumulation or reading.bucket_hours):
+            _refuse_running_totals(series)
         starts = _starts(series, reading, cycle, lone_hours, spacing)
         settled += [replace(record, start=starts[record.end]) for record in series if record.end in starts]
     return settled
+
+
+def _is_instant(record: Record, variable: Variable) -> bool:
+    if variable.kind == "sum":
+        return False
+    if record.statistic:
+        return record.statistic == "instant"
+    return variable.kind == "instant" or record.quantity == variable.sampled_from
 
 
 def _starts(
@@ -64,18 +82,16 @@ def _starts(
     if isinstance(reading.accumulation, int | float):
         return {end: end - reading.accumulation * HOUR for end in ends}
     gaps = [later - earlier for earlier, later in itertools.pairwise(ends)]
-    if reading.accumulation is None and cycle:
-        _refuse_running_totals(series)
     if reading.accumulation == "step" and cycle and ends:
         return _steps([cycle, *ends])
     # The least gap and not the one before, so that a missing file is not taken for a longer period.
     length = min([*gaps, *filter(None, [spacing])], default=None)
     if length is None:
-        length = lone_hours * HOUR
+        length = (lone_hours or 24) * HOUR
         _log.warning(
-            "%s does not say how long its amounts last; taken as %g h (`accumulation` sets this)",
+            "%s does not say how long its periods last; taken as %g h (`accumulation` sets this)",
             series[0].path,
-            lone_hours,
+            length / HOUR,
         )
     return {end: end - length for end in ends}
 

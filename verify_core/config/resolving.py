@@ -1,0 +1,159 @@
+"""Looking up the names in a configuration file, and checking that its parts fit together."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import get_args
+
+from verify_core.comparing import Comparison
+from verify_core.config.regions import own_regions
+from verify_core.config.resolved import Model, Verification
+from verify_core.config.schema import ConfigFile, ModelSection, SourceSection, VariableSection, VerifySection, Weekday
+from verify_core.errors import ConfigError
+from verify_core.matching.patterns import Pattern
+from verify_core.matching.reading import Reading
+from verify_core.matching.sources import Source
+from verify_core.names import suggestion
+from verify_core.readers.formats import FORMATS
+from verify_core.regions import regions_named
+from verify_core.statistics.summing import Scoring
+from verify_core.statistics.thresholds import parse_thresholds
+from verify_core.variables import Variable, built_in, variable_named
+
+_ANALYSIS = "analysis"
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    try:
+        yield
+    except ConfigError as error:
+        raise ConfigError(f"{place}: {error}") from None
+
+
+class Resolver:
+    def __init__(self, file: ConfigFile, folder: Path) -> None:
+        self._file, self._folder = file, folder
+        self._regions = own_regions(file.regions, folder)
+        self._variables = {name: _variable(name, section) for name, section in file.variables.items()}
+        for kind, sections in (("models", file.models), ("observations", file.observations)):
+            for name, section in sections.items():
+                with within(f"{kind}.{name}"):
+                    self._check_source(section)
+        self.models = {name: _model(name, section) for name, section in file.models.items()}
+
+    def verifications(self) -> tuple[Verification, ...]:
+        found: list[Verification] = []
+        for number, entry in enumerate(self._file.verify, 1):
+            with within(f"[[verify]] {number}"):
+                found += [self._verification(entry, name) for name in entry.models]
+        _check_distinct(found)
+        return tuple(found)
+
+    def source(self, name: str, section: SourceSection, variable: Variable) -> Source:
+        fields = {self._variable(key).name: ",".join(names) for key, names in section.fields.items()}
+        units = {self._variable(key).name: text for key, text in section.units.items()}
+        reading = Reading(
+            format=section.format,
+            field=fields.get(variable.name),
+            units=units.get(variable.name),
+            missing=tuple(section.missing),
+            accumulation=section.accumulation,
+            shift_hours=section.shift_hours,
+            times_from=section.times_from,
+        )
+        if isinstance(section, ModelSection):
+            reading = replace(
+                reading, bucket_hours=section.bucket_hours, members=section.members, least_members=section.min_members
+            )
+        patterns = tuple(Pattern(text, self._folder) for text in section.files)
+        return Source(name, patterns, variable, reading, self._file.settle_minutes * 60)
+
+    def _variable(self, name: str) -> Variable:
+        return variable_named(name, self._variables)
+
+    def _check_source(self, section: SourceSection) -> None:
+        if section.format is not None and section.format not in FORMATS:
+            raise ConfigError(f"unknown format '{section.format}'; {suggestion(section.format, FORMATS)}")
+        for name in section.units:
+            self._variable(name)
+        for name, own in section.fields.items():
+            if len(own) != (needed := len(self._variable(name).quantities)):
+                raise ConfigError(f"fields.{name} needs {'one name' if needed == 1 else 'two names, for u and v'}")
+        for text in section.files:
+            misplaced = Pattern(text, self._folder).fields - {"valid"}
+            if misplaced and not isinstance(section, ModelSection):
+                raise ConfigError(f"observations have no {{{misplaced.pop()}}}; their time is {{valid}}")
+        if isinstance(section, ModelSection) and (section.min_members or 0) > (section.members or math.inf):
+            raise ConfigError("`min_members` is more than `members`")
+
+    def _verification(self, entry: VerifySection, name: str) -> Verification:
+        variable = self._variable(entry.variable)
+        if name not in self.models:
+            raise ConfigError(f"no [models.{name}]; {suggestion(name, self.models)}")
+        hours = variable.window_hours if entry.window_hours is None else entry.window_hours
+        if not hours and variable.kind in ("sum", "max", "min"):
+            raise ConfigError(f"{variable.name} needs a window of some hours")
+        if hours and "every_hours" in entry.model_fields_set:
+            raise ConfigError("`every_hours` is for instants; windows follow one another")
+        if (self.models[name].max_lead_hours or math.inf) < (hours or entry.every_hours):
+            raise ConfigError(f"{name} has too short a `max_lead_hours` for a step of {hours or entry.every_hours} h")
+        thresholds = parse_thresholds(variable.thresholds if entry.thresholds is None else entry.thresholds)
+        scoring = Scoring(variable, thresholds, regions_named(entry.regions, self._regions), entry.weights)
+        forecast = self.source(name, self._file.models[name], variable)
+        return Verification(
+            self.models[name],
+            replace(forecast, reading=replace(forecast.reading, matching=entry.matching)),
+            self._truth(entry.against, name, variable),
+            hours,
+            variable.window_ends if entry.window_ends is None else entry.window_ends,
+            entry.every_hours,
+            Comparison(scoring, entry.grid, entry.matching),
+        )
+
+    def _truth(self, against: str, model: str, variable: Variable) -> Source:
+        if against in self._file.observations:
+            return self.source(against, self._file.observations[against], variable)
+        analyses = {f"{name}-{_ANALYSIS}": section for name, section in self._file.models.items()}
+        name = f"{model}-{_ANALYSIS}" if against == _ANALYSIS else against
+        if name not in analyses:
+            known = [*self._file.observations, _ANALYSIS, *analyses]
+            raise ConfigError(f"no [observations.{against}]; {suggestion(against, known)}")
+        if variable.kind in ("sum", "max", "min"):
+            raise ConfigError(f"an analysis is an instant, and has no {variable.name}")
+        source = self.source(name, analyses[name], variable)
+        return replace(source, reading=replace(source.reading, analysis=True, members=None, least_members=None))
+
+
+def _variable(name: str, section: VariableSection) -> Variable:
+    if built_in(name):
+        raise ConfigError(f"variables.{name}: a built-in variable has that name; choose another")
+    low, high = section.range or (0 if section.kind == "sum" else -math.inf, math.inf)
+    if low >= high:
+        raise ConfigError(f"variables.{name}: `range` is the least plausible value, then the greatest")
+    return Variable(name, section.units, section.kind, (low, high))
+
+
+def _model(name: str, section: ModelSection) -> Model:
+    hours = tuple(sorted(set(section.cycles)))
+    weekdays = tuple(sorted({get_args(Weekday).index(day) for day in section.weekdays}))
+    return Model(name, hours, section.max_lead_hours, section.delay_hours, section.members, weekdays)
+
+
+def _check_distinct(verifications: list[Verification]) -> None:
+    """Two sections that score the same unit would overwrite each other's results at every run."""
+    for a, b in itertools.combinations(verifications, 2):
+        if (a.model, a.variable, a.observation.name) != (b.model, b.variable, b.observation.name):
+            continue
+        length = a.model.max_lead_hours or 1000
+        for hour in a.model.cycle_hours or range(24):
+            cycle = datetime(2001, 1, 1, hour, tzinfo=UTC)
+            if set(a.windows(cycle, length)) & set(b.windows(cycle, length)):
+                raise ConfigError(
+                    f"{a.name} is asked for twice; join the sections, or to score it in two ways "
+                    "declare the observations a second time under another name"
+                )

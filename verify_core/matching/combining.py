@@ -1,0 +1,73 @@
+"""From measured records to the values of one window."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from verify_core.arrays import Floats, Mask
+from verify_core.errors import FileError
+from verify_core.matching.measures import NOISE_MM, Measure
+from verify_core.matching.recipes import Component, Part
+from verify_core.readers.records import Record
+from verify_core.variables import Variable
+
+_MOST_SNAP = 0.01
+
+
+def combined(component: Component, variable: Variable, measured: Callable[[Sequence[Record]], Measure]) -> Floats:
+    """A part is missing wherever one of its terms is. `measured` gives the one measure of a term's copies."""
+    parts = (_part(part, [measured(term.copies) for term in part.terms], variable) for part in component.parts)
+    values = next(parts)
+    for more in parts:
+        values = values + more if component.averaged else np.where(np.isnan(values), more, values)
+    return values / len(component.parts) if component.averaged else values
+
+
+def apart(first: Measure, other: Measure) -> Mask:
+    """Where two records of the same thing differ by more than their packing."""
+    differences: Floats = np.abs(first.values - other.values)
+    return differences > 2 * (first.slack + other.slack) + 1e-9
+
+
+def agreed(copies: Sequence[Measure]) -> Measure:
+    first = copies[0]
+    for other in copies[1:]:
+        if apart(first, other).any() or not np.array_equal(np.isnan(first.values), np.isnan(other.values)):
+            where = "twice" if other.record.path == first.record.path else f"as does {other.record.path}"
+            raise FileError(
+                first.record.path,
+                f"it holds '{first.record.name}' for {first.record.window} {where}, and the two disagree; "
+                "remove the wrong one, or if they are members, put {member} in the pattern",
+            )
+    return first
+
+
+def _part(part: Part, measures: Sequence[Measure], variable: Variable) -> Floats:
+    if part.how == "sum":
+        values, slack = _added([term.weight for term in part.terms], measures, amounts=variable.kind == "sum")
+    else:
+        values = (np.max if part.how == "max" else np.min)([found.values for found in measures], axis=0)
+        slack = np.max([found.slack for found in measures], axis=0)
+    # Weather is measured in tenths, which binary packing cannot hold: put them back.
+    tenths = np.round(values, 1)
+    restored = np.where(np.abs(values - tenths) <= np.minimum(slack, _MOST_SNAP), tenths, values)
+    return (np.maximum(restored, 0) if variable.kind == "sum" else restored) + 0.0
+
+
+def _added(weights: Sequence[float], measures: Sequence[Measure], *, amounts: bool) -> tuple[Floats, Floats]:
+    """The terms walk from the window's start to its end, so every partial sum of amounts is an amount too."""
+    first = measures[0].record.window
+    start = first.start if weights[0] > 0 else first.end
+    values, slack = np.zeros_like(measures[0].values), np.zeros_like(measures[0].values)
+    for index, (weight, term) in enumerate(zip(weights, measures, strict=True)):
+        values += weight * term.values
+        slack += abs(weight) * term.slack
+        reached = term.record.window.end if weight > 0 else term.record.window.start
+        if amounts and reached > start and (fallen := values < -NOISE_MM * (index + 1) - 2 * slack).any():
+            other = measures[index - 1].record
+            raise FileError(
+                term.record.path,
+                f"its total for the {term.record.window} and that for the {other.window} in {other.path} "
+                f"contradict each other: the rain between them would be {values[fallen].min():.3g} mm",
+            )
+    return values, slack

@@ -1,0 +1,45 @@
+"""Joining the reports of stations, whose number changes from one file and one hour to the next."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from verify_core.grids import Stations
+from verify_core.matching.combining import apart
+from verify_core.matching.measures import Measure
+
+_log = logging.getLogger(__name__)
+
+
+def network_of(grids: Iterable[Stations]) -> Stations:
+    """Every station of any of the grids, at the first position given for it."""
+    distinct = list(dict.fromkeys(grids))
+    ids, first = np.unique(np.concatenate([grid.ids for grid in distinct]), return_index=True)
+    lats, lons = (np.concatenate([getattr(grid, axis) for grid in distinct])[first] for axis in ("lats", "lons"))
+    return Stations(lats, lons, ids)
+
+
+def merged(copies: Sequence[tuple[Stations, Measure]], network: Stations) -> Measure:
+    """One period's reports from any number of files. A station whose reports conflict is dropped."""
+    joined, *others = (_placed(found, grid, network) for grid, found in copies)
+    conflicts = np.zeros(network.shape, bool)
+    for other in others:
+        if (clash := apart(joined, other)).any():
+            conflicts |= clash
+            _log.warning(
+                "%s contradicts another report for %s at %d stations, which are dropped: %s",
+                *(other.record.path, other.record.window, clash.sum(), ", ".join(network.ids[clash[0]][:5])),
+            )
+        unknown = np.isnan(joined.values)
+        joined.values[unknown], joined.slack[unknown] = other.values[unknown], other.slack[unknown]
+    joined.values[conflicts] = np.nan
+    return joined
+
+
+def _placed(found: Measure, grid: Stations, network: Stations) -> Measure:
+    values, slack = np.full((2, *network.shape), np.nan)
+    places = np.searchsorted(network.ids, grid.ids)
+    values[:, places], slack[:, places] = found.values, found.slack
+    return replace(found, values=values, slack=slack)
