@@ -1,10 +1,11 @@
 """What the product sees in a file."""
 
 import re
+import textwrap
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,27 +18,97 @@ from verify_core.readers.formats import format_of
 from verify_core.readers.records import Content, Record
 from verify_core.windows import DAY, show_time
 
+T = TypeVar("T")
+
 COLUMNS = (
     *("file", "format", "name", "variable", "units", "statistic", "cycle", "start", "end", "hours"),
     *("times", "members", "grid", "valid", "missing", "min", "mean", "max"),
 )
 
 
-def inspect_file(file: SourceFile, declared_format: str | None = None) -> list[dict[str, Any]]:
-    """A row for each series of like records, with the range of its values in the file's own units."""
+_BATCH = 16
+_MOST_LENGTHS = 3
+_MOST_ROWS = 40
+
+Row = dict[str, Any]
+
+
+def inspect_file(file: SourceFile, declared_format: str | None = None) -> list[Row]:
+    """A row for each series of like records, with the range of its values in the file's own units.
+
+    What the product recognises comes first, and the levels of a parameter stand together.
+    """
     records = scanned(file, None, declared_format)
     if not records:
         raise FileError(file.path, "it holds nothing on a latitude-longitude or projected grid")
-    series: dict[tuple[Any, ...], list[Record]] = defaultdict(list)
-    for record in records:
-        hours = record.window.hours if record.start and record.end else None
-        series[record.name, record.statistic, record.grid_key, hours].append(record)
+    fields = _grouped(records, lambda record: (record.name, record.quantity, record.statistic, record.grid_key))
     shared = {"file": str(file.path), "format": format_of(file.path, declared_format).name}
-    return [shared | _described(like, key[-1]) for key, like in series.items()]
+    rows = [shared | _described(series) for field in fields for series in _by_length(field)]
+    families = sorted(_grouped(rows, _family), key=lambda family: (not family[0]["variable"], bool(_level(family[0]))))
+    return [row for family in families for row in family]
 
 
-def _described(records: list[Record], hours: float | None) -> dict[str, Any]:
-    first = records[0]
+def abridged(rows: list[Row]) -> tuple[list[Row], str]:
+    """For people: a long table with one row for all the levels of a variable, and a note that names the rest."""
+    if len(rows) <= _MOST_ROWS:
+        return rows, ""
+    families = _grouped(rows, _family)
+    shown = [row for family in families if family[0]["variable"] for row in _folded(family)]
+    others = dict.fromkeys(_span(family, "name") for family in families if not family[0]["variable"])
+    note = f"Also, by name: {', '.join(others)}. " if others else ""
+    return shown, textwrap.fill(f"{note}`--format csv` describes all {len(rows)}.", 110, break_on_hyphens=False)
+
+
+def _grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
+    groups: dict[Hashable, list[T]] = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return list(groups.values())
+
+
+def _hours(record: Record) -> float | None:
+    return record.window.hours if record.start and record.end else None
+
+
+def _by_length(records: list[Record]) -> list[list[Record]]:
+    """Buckets apart from totals, but no row for each total of a long run or each length of a month."""
+    lengths = _grouped(records, _hours)
+    return lengths if len(lengths) <= _MOST_LENGTHS else _grouped(records, lambda r: r.start == r.cycle)
+
+
+def _level(row: Row) -> int:
+    """The pressure at the end of a name, or 0."""
+    found = re.fullmatch(r"[^_]*[^\d_]_?(\d{2,4})", row["variable"] or row["name"])
+    return int(found[1]) if found and row["variable"] not in ("u10", "v10") else 0
+
+
+def _family(row: Row) -> Hashable:
+    stem = row["name"].removesuffix(str(_level(row))) if _level(row) else row["name"]
+    return stem, bool(_level(row)), bool(row["variable"]), row["statistic"], row["units"]
+
+
+def _span(family: list[Row], column: str) -> str:
+    first, last = min(family, key=_level), max(family, key=_level)
+    return f"{first[column]}…{_level(last)}" if _level(first) < _level(last) else str(first[column])
+
+
+def _folded(family: list[Row]) -> Iterator[Row]:
+    for like in _grouped(family, lambda row: (row["grid"], row["start"], row["end"])):
+        valid = sum(row["valid"] for row in like)
+        filled = [row for row in like if row["valid"]]
+        yield like[0] | {
+            "name": _span(like, "name"),
+            "variable": _span(like, "variable"),
+            "valid": valid,
+            "missing": sum(row["missing"] for row in like),
+            "min": min((row["min"] for row in filled), default=None),
+            "mean": sum(row["mean"] * row["valid"] for row in filled) / valid if valid else None,
+            "max": max((row["max"] for row in filled), default=None),
+        }
+
+
+def _described(records: list[Record]) -> Row:
+    first, lengths = records[0], set(map(_hours, records))
     ends = {record.end for record in records if record.end}
     return {
         "name": first.name,
@@ -47,11 +118,11 @@ def _described(records: list[Record], hours: float | None) -> dict[str, Any]:
         "cycle": _earliest(record.cycle for record in records),
         "start": _earliest(record.start or record.end for record in records),
         "end": show_time(max(ends)) if ends else None,
-        "hours": hours,
+        "hours": lengths.pop() if len(lengths) == 1 else None,
         "times": len(ends),
         "members": len({record.member for record in records}),
         "grid": str(grid_of(first)),
-        **isolated(first.path, summarise, [record.content for record in records]),
+        **_summary(records),
     }
 
 
@@ -60,19 +131,26 @@ def _earliest(times: Iterable[datetime | None]) -> str | None:
     return show_time(min(known)) if known else None
 
 
-def summarise(contents: list[Content]) -> dict[str, Any]:
-    valid = missing = 0
-    total, lows, highs = 0.0, [], []
+def _summary(records: list[Record]) -> Row:
+    # In batches, since a decoder that is long silent is taken to hang.
+    batches = (records[start : start + _BATCH] for start in range(0, len(records), _BATCH))
+    parts = [part for batch in batches for part in isolated(batch[0].path, summarise, [r.content for r in batch])]
+    valid, missing, totals, lows, highs = np.array(parts).T
+    counts = {"valid": int(valid.sum()), "missing": int(missing.sum())}
+    if not counts["valid"]:
+        return counts | dict.fromkeys(("mean", "min", "max"))
+    return counts | {"mean": float(totals.sum() / valid.sum()), "min": float(lows.min()), "max": float(highs.max())}
+
+
+def summarise(contents: list[Content]) -> list[tuple[float, ...]]:
+    """Of each field: how many values are valid and missing, and their total, least and greatest."""
+    parts: list[tuple[float, ...]] = []
     for content in contents:
         values = content.decode().values
-        present = values[~np.isnan(values)]
-        valid, missing = valid + present.size, missing + values.size - present.size
-        if present.size:
-            total += float(present.sum(dtype=np.float64))
-            lows.append(float(present.min()))
-            highs.append(float(present.max()))
-    extremes = {"min": min(lows, default=None), "max": max(highs, default=None)}
-    return {"valid": valid, "missing": missing, "mean": total / valid if valid else None, **extremes}
+        present = values[np.isfinite(values)].astype(np.float64)
+        extremes = present.min(initial=np.inf), present.max(initial=-np.inf)
+        parts.append((present.size, values.size - present.size, present.sum(), *extremes))
+    return parts
 
 
 def name_doubts(file: SourceFile, records: Iterable[Record]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Which reader a file needs. Adding a format is one reader module and one entry here."""
 
 import importlib
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from verify_core.readers import imd
 from verify_core.readers.limits import check_size
 from verify_core.readers.quantities import best_candidates
 from verify_core.readers.records import Record, Request
+from verify_core.readers.text import marked_encoding
 
 _HEAD_BYTES = 4096
 
@@ -23,11 +25,31 @@ class Format:
     """Judges by the file's name and first bytes."""
 
 
+def _text(head: bytes) -> str:
+    return head.decode(marked_encoding(head) or "latin-1", "ignore")
+
+
+def _may_be_descriptor(path: Path) -> bool:
+    """By name alone, so that `companions` need not open every file of an archive."""
+    return "ctl" in path.name.lower() or path.suffix.lower() in (".des", ".ddf")
+
+
+def _is_descriptor(path: Path, head: bytes) -> bool:
+    return _may_be_descriptor(path) and bool(re.search(r"(?i)(^|[\r\n])\s*(dset|[xyt]def)\s", _text(head)))
+
+
+def _is_grib(_path: Path, head: bytes) -> bool:
+    """A bulletin's heading may come first. The edition tells a message from the word."""
+    return head.startswith(b"GRIB") or bool(re.search(rb"(?s)GRIB...[\x01\x02]", head))
+
+
 FORMATS = {
     entry.name: entry
     for entry in (
         Format("netcdf", "netcdf", lambda _, head: head[:4] in (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")),
-        Format("grib", "grib", lambda _, head: b"GRIB" in head),
+        Format("grib", "grib", _is_grib),
+        Format("grads", "grads", _is_descriptor),
+        Format("cpt", "cpt", lambda _, head: bool(re.match(r'[\s"]*(xmlns:c|cpt:\w+=)', _text(head)))),
         *(Format(layout.name, "imd", layout.recognises) for layout in imd.LAYOUTS.values()),
     )
 }
@@ -38,6 +60,8 @@ def format_of(path: Path, declared: str | None = None) -> Format:
         head = stream.read(_HEAD_BYTES)
     if len(head) < 8:
         raise ShortFileError(path, f"the file is {'only a few bytes long' if head else 'empty'}")
+    if declared == "grads" and not _may_be_descriptor(path):
+        raise FileError(path, "the format `grads` is for the descriptor, whose name must end in .ctl")
     if declared:
         return FORMATS[declared]
     for candidate in FORMATS.values():
@@ -47,7 +71,7 @@ def format_of(path: Path, declared: str | None = None) -> Format:
         raise FileError(path, "the file is compressed; unpack it first")
     raise FileError(
         path,
-        "the file is not GRIB or NetCDF and has none of IMD's standard names; "
+        "the file is not GRIB, NetCDF, CPT or a GrADS .ctl and has none of IMD's standard names; "
         f"if it has no header, give its `format` (one of {', '.join(imd.LAYOUTS)})",
     )
 
@@ -62,5 +86,9 @@ def scan(path: Path, request: Request) -> list[Record]:
 
 
 def companions(path: Path) -> list[Path]:
-    """The other files that a file's values come from."""
-    return []
+    """The other files that a file's values come from: those binaries of a GrADS descriptor that exist."""
+    if not _may_be_descriptor(path):
+        return []
+    from verify_core.readers import grads_files
+
+    return grads_files.companions(path)

@@ -11,8 +11,11 @@ import numpy as np
 from verify_core.errors import FileError, ShortFileError
 from verify_core.fingerprints import fingerprint
 from verify_core.grids import Grid, LatLonGrid
+from verify_core.readers import imd_days
+from verify_core.readers.binaries import looks_swapped, read_span, without_gaps
+from verify_core.readers.quantities import EXTREMES
 from verify_core.readers.records import Decoded, Record, Request
-from verify_core.windows import DAY, RAIN_DAY_ENDS
+from verify_core.windows import DAY
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,8 @@ class Layout:
     grid: LatLonGrid
     gaps: tuple[float, ...]
     file_names: tuple[str, ...] = ()
-    """IMD's own names, with the groups y, m and d."""
+    """IMD's own names, with the groups y, m and d. One with y alone is a year's file."""
+    quantity: str = "rain"
 
     @property
     def day_bytes(self) -> int:
@@ -31,15 +35,31 @@ class Layout:
         return self.date_in(path) is not None
 
     def date_in(self, path: Path) -> datetime | None:
-        for pattern in self.file_names:
-            if found := re.fullmatch(pattern, path.name, re.IGNORECASE):
-                parts = {"m": "1", "d": "1"} | found.groupdict()
-                year = int(parts["y"]) + (2000 if len(parts["y"]) == 2 else 0)
-                try:
-                    return datetime(year, int(parts["m"]), int(parts["d"]), tzinfo=UTC)
-                except ValueError:
-                    return None
-        return None
+        if not (parts := self.parts_of(path)):
+            return None
+        year = int(parts["y"]) + (2000 if len(parts["y"]) == 2 else 0)
+        try:
+            return datetime(year, int(parts.get("m", 1)), int(parts.get("d", 1)), tzinfo=UTC)
+        except ValueError:
+            return None
+
+    def parts_of(self, path: Path) -> dict[str, str]:
+        matches = (re.fullmatch(pattern, path.name, re.IGNORECASE) for pattern in self.file_names)
+        return next((found.groupdict() for found in matches if found), {})
+
+
+_DATE = r"(?P<d>\d\d)(?P<m>\d\d)(?P<y>\d{4})\.grd"
+
+
+def _temperatures(which: str) -> tuple[Layout, Layout]:
+    gaps, quantity = (imd_days.TEMPERATURE_GAP, -999), f"t{which}"
+    coarse = LatLonGrid.regular(south=7.5, west=67.5, step=1, rows=31, columns=31)
+    fine = LatLonGrid.regular(south=7.5, west=67.5, step=0.5, rows=61, columns=61)
+    names = (rf"{which}temp_{which}t_(?P<y>\d{{4}})\.grd", f"{which}1_{_DATE}")
+    return (
+        Layout(f"imd-{quantity}-1.0", coarse, gaps, names, quantity),
+        Layout(f"imd-{quantity}-0.5", fine, gaps, (which + _DATE,), quantity),
+    )
 
 
 LAYOUTS = {
@@ -63,10 +83,17 @@ LAYOUTS = {
             "imd-merged-0.25",
             LatLonGrid.regular(south=-30, west=50, step=0.25, rows=281, columns=241),
             gaps=(-999,),
-            file_names=(r"(?P<d>\d\d)(?P<m>\d\d)(?P<y>\d{4})\.grd",),
+            file_names=(_DATE,),
         ),
+        *_temperatures("max"),
+        *_temperatures("min"),
     )
 }
+
+
+def date_named(path: Path) -> datetime | None:
+    """The first day of a file that has one of IMD's names."""
+    return next(filter(None, (layout.date_in(path) for layout in LAYOUTS.values())), None)
 
 
 @dataclass(frozen=True)
@@ -79,40 +106,36 @@ class _Day:
         return LAYOUTS[self.layout].grid
 
     def digest(self) -> str:
-        return fingerprint(self._bytes())
+        return fingerprint(self.layout, self._bytes())
 
     def decode(self) -> Decoded:
         layout = LAYOUTS[self.layout]
-        values = np.frombuffer(self._bytes(), "<f4").reshape(layout.grid.shape).copy()
-        gap = np.isin(values, np.array(layout.gaps, np.float32))
-        # Read in the wrong byte order, -999 and most amounts turn into numbers far too small or large.
-        size = np.abs(values[~gap & (values != 0) & ~np.isnan(values)])
-        if np.count_nonzero((size < 1e-30) | (size > 1e30)) > size.size / 20:
+        raw = np.frombuffer(self._bytes(), "<f4").reshape(layout.grid.shape)
+        if looks_swapped(raw, layout.gaps):
             raise FileError(self.path, "the values are not little-endian 4-byte floats, as IMD writes them")
-        values[gap] = np.nan
-        return Decoded(values)
+        return Decoded(without_gaps(raw, layout.gaps))
 
     def _bytes(self) -> bytes:
         length = LAYOUTS[self.layout].day_bytes
-        with self.path.open("rb") as stream:
-            stream.seek(self.index * length)
-            content = stream.read(length)
-        if len(content) < length:
-            raise ShortFileError(self.path, f"the file ends within day {self.index + 1}")
-        return content
+        return read_span(self.path, self.index * length, length, f"day {self.index + 1}")
 
 
 def scan(path: Path, request: Request) -> list[Record]:
     layout = LAYOUTS[str(request.format)]
+    for other in LAYOUTS.values():
+        # Tmax and Tmin files have the same size, so nothing else would tell.
+        if other.quantity != layout.quantity and other.quantity in EXTREMES and other.date_in(path):
+            raise FileError(path, f"its name is that of {other.name}, but its `format` is given as {layout.name}")
     first = request.named_time or layout.date_in(path)
-    days = _days_in(path, layout, first, request)
-    if not request.wants("rain", "rain"):
+    days, quantity = _days_in(path, layout, first, request), layout.quantity
+    if not request.wants(quantity, quantity):
         return []
+    units, statistic = "mm" if quantity == "rain" else imd_days.TEMPERATURE_UNITS, EXTREMES.get(quantity, "sum")
     records = []
     for index in range(days):
-        end = first and first.replace(hour=RAIN_DAY_ENDS, minute=0) + index * DAY
+        start, end = imd_days.day_of(quantity, first + index * DAY) if first else (None, None)
         content = _Day(path, layout.name, index)
-        records.append(Record(content, "rain", "rain", layout.name, "mm", "sum", end and end - DAY, end))
+        records.append(Record(content, quantity, quantity, layout.grid.key, units, statistic, start, end))
     return records
 
 
@@ -120,7 +143,7 @@ def _days_in(path: Path, layout: Layout, first: datetime | None, request: Reques
     """The number of days that the name promises, checked against the size."""
     if request.named_days:
         days = request.named_days
-    elif first and re.search(r"rfp25\.grd$", path.name, re.IGNORECASE):
+    elif first and layout.parts_of(path).keys() == {"y"}:
         days = 366 if calendar.isleap(first.year) else 365
     else:
         days = 1

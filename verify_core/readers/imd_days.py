@@ -15,10 +15,10 @@ def day_of(quantity: str, date: datetime) -> tuple[datetime, datetime]:
     return (morning, morning + DAY) if quantity == "tmax" else (morning - DAY, morning)
 
 
-def extreme_named(file_name: str) -> str | None:
+def extreme_of(file_name: str, variable: str) -> str | None:
     """IMD calls the variable T in both, so only the file's name tells Tmax from Tmin."""
     found = re.match(r"(max|min)(temp_|t_|1_\d|\d{8})", file_name, re.IGNORECASE)
-    return f"t{found[1].lower()}" if found else None
+    return f"t{found[1].lower()}" if found and variable.lower() in ("t", "temp") else None
 
 
 def is_temperature_grid(south: float, west: float, shape: tuple[int, ...]) -> bool:

@@ -10,12 +10,12 @@ import numpy as np
 
 from verify_core.fingerprints import fingerprint
 from verify_core.grids import Grid, Reordering
-from verify_core.readers import imd_days
+from verify_core.readers import imd_days, wrf
 from verify_core.readers.limits import check_points, check_records
 from verify_core.readers.netcdf_coordinates import Coordinates, Position
 from verify_core.readers.netcdf_files import check_length, opened
 from verify_core.readers.netcdf_grids import Axes, axes_of
-from verify_core.readers.netcdf_habits import are_dates, imd_extreme, is_imd_temperature, with_usual_period
+from verify_core.readers.netcdf_habits import are_dates, is_imd_temperature, with_usual_period
 from verify_core.readers.netcdf_levels import vertical_of
 from verify_core.readers.netcdf_quantities import is_along_grid, meaning_at, statistic_of, units_of
 from verify_core.readers.netcdf_values import is_numeric, unpack
@@ -63,6 +63,8 @@ class _Map:
 def scan(path: Path, request: Request) -> list[Record]:
     check_length(path)
     with opened(path) as dataset:
+        if wrf.is_wrf(dataset):
+            return list(wrf.records(path, dataset, request))
         records: list[Record] = []
         for variable in dataset.variables.values():
             if variable.ndim >= 2 and is_numeric(variable):
@@ -82,7 +84,7 @@ def _records(path: Path, dataset: Any, variable: Any, request: Request) -> Itera
     check_records(math.prod(sizes.values()))
     vertical, levels = vertical_of(dataset, variable, tuple(sizes))
     meanings = [meaning_at(variable, level, several=len(levels) > 1) for level in levels]
-    if extreme := imd_extreme(path, variable):
+    if extreme := imd_days.extreme_of(path.name, variable.name):
         meanings = [Meaning(variable.name, extreme)] if len(levels) == 1 else meanings
     dimensions = tuple(name for name in sizes if name != vertical)
     chosen = {index: meaning for index, meaning in enumerate(meanings) if _may_be_wanted(meaning, request)}

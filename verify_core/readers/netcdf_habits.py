@@ -4,7 +4,6 @@ import itertools
 import re
 from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 
 from verify_core.readers import imd_days
@@ -20,10 +19,6 @@ def is_imd_temperature(dataset: Any, axes: Axes) -> bool:
     small = y.ndim == 1 and max(y.size, x.size) <= 61
     on_its_grid = small and imd_days.is_temperature_grid(y[...].min(), x[...].min(), (y.size, x.size))
     return bool(on_its_grid) or _is_from_imd_pune(dataset)
-
-
-def imd_extreme(path: Path, variable: Any) -> str | None:
-    return imd_days.extreme_named(path.name) if variable.name.lower() in ("t", "temp") else None
 
 
 def are_dates(stamps: list[datetime]) -> bool:

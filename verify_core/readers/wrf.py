@@ -1,0 +1,190 @@
+"""WRF's own NetCDF: wrfout, its auxiliary streams, and geo_em."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, lru_cache, partial
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from verify_core.arrays import Floats
+from verify_core.fingerprints import fingerprint
+from verify_core.grids import Grid, Reordering, grid_from_centres
+from verify_core.readers import wrf_atmosphere
+from verify_core.readers.limits import check_points, check_records
+from verify_core.readers.netcdf_files import attribute, opened
+from verify_core.readers.netcdf_quantities import units_of
+from verify_core.readers.netcdf_values import is_numeric, unpack
+from verify_core.readers.quantities import EXTREMES, Level
+from verify_core.readers.records import Decoded, Record, Request, Statistic
+from verify_core.readers.wrf_grids import PLANE, centres
+from verify_core.readers.wrf_times import extremes_start, frame_times, simulation_start
+
+LEVELS = (1000, 925, 850, 700, 600, 500, 400, 300, 250, 200, 150, 100)
+"""Those that are listed. Any other can be asked for."""
+
+_QUANTITIES = {"T2": "t2m", "U10": "u10", "V10": "v10", "T2MAX": "tmax", "T2MIN": "tmin", "SST": "sst"}
+_RAINS = ("RAINC", "RAINNC", "RAINSH")
+_OTHER_TOTALS = ("SNOWNC", "GRAUPELNC", "HAILNC")
+_UNITS = {"z": "m2 s-2", "t": "K", "rh": "%", "u": "m s-1", "v": "m s-1", "QVAPOR": "kg kg-1"}
+_MOST_VALUES_IN_A_FRAME = 10**9
+
+
+@dataclass(frozen=True)
+class _Field:
+    name: str
+    quantity: str | None
+    units: str | None
+    method: Literal["stored", "lowest", "total", "level", "mslp", "rh2m"]
+    variables: tuple[str, ...] = ()
+    hpa: float = 0
+
+
+@dataclass(frozen=True)
+class _Frame:
+    path: Path
+    field: _Field
+    frame: int
+    grid_key: str
+
+    def grid(self) -> Grid:
+        return _layout(self.path, self.frame, self.grid_key)[0]
+
+    def digest(self) -> str:
+        return fingerprint(self.grid_key, self.decode().values)
+
+    def decode(self) -> Decoded:
+        reorder = _layout(self.path, self.frame, self.grid_key)[1]
+        with opened(self.path) as dataset, np.errstate(all="ignore"):
+            return Decoded(reorder(_values(dataset, self.field, self.frame)))
+
+
+@lru_cache(maxsize=4)
+def _layout(path: Path, frame: int, _grid_key: str) -> tuple[Grid, Reordering]:
+    with opened(path) as dataset:
+        return grid_from_centres(*centres(dataset, frame))
+
+
+def is_wrf(dataset: Any) -> bool:
+    timed = "Times" in dataset.variables or "XTIME" in dataset.variables
+    return timed and bool(attribute(dataset, "MAP_PROJ")) and set(PLANE) <= dataset.dimensions.keys()
+
+
+def records(path: Path, dataset: Any, request: Request) -> Iterator[Record]:
+    check_points(math.prod(len(dataset.dimensions[name]) for name in PLANE))
+    fields = [field for field in _fields(dataset, request) if request.wants(field.name, field.quantity)]
+    check_records(
+        max(len(fields), 1)
+        * max((len(size) for name, size in dataset.dimensions.items() if _is_frames(name)), default=1)
+    )
+    cycle, frames = simulation_start(dataset), frame_times(dataset)
+    key_of = cache(lambda frame: fingerprint(*centres(dataset, frame)))
+    for field in fields:
+        if field.method == "total":
+            _bucket(dataset, field.variables)
+        static = field.method == "stored" and dataset[field.name].ndim == 2 and len(frames) > 1
+        for frame, end in enumerate([None] if static else frames):
+            statistic: Statistic = "sum" if field.method == "total" else EXTREMES.get(field.quantity, "instant")
+            start = cycle if statistic == "sum" else end
+            if field.quantity in EXTREMES:
+                if end == cycle:
+                    continue  # Nothing has happened yet, and the field holds zeros.
+                start = cycle and extremes_start(dataset, frames, frame, cycle)
+            if start and end and end < start:
+                raise ValueError(f"frame {frame + 1} is earlier than its SIMULATION_START_DATE")
+            yield Record(
+                _Frame(path, field, frame, key_of(frame)),
+                field.name,
+                field.quantity,
+                key_of(frame),
+                field.units,
+                statistic,
+                start,
+                end,
+                cycle,
+                grid_relative=field.name in ("U10", "V10") or field.variables in (("u",), ("v",)),
+            )
+
+
+def _fields(dataset: Any, request: Request) -> Iterator[_Field]:
+    held = dataset.variables.keys()
+    rains = tuple(name for name in _RAINS if name in held)
+    if rains and _has_all_rain(dataset, rains):
+        yield _Field("+".join(rains), "rain", "mm", "total", rains)
+    elif rains and request.wanted and "rain" in request.wanted:
+        raise ValueError(f"its rain is incomplete: of {', '.join(_RAINS)} it has only {' and '.join(rains)}")
+    if held >= set(wrf_atmosphere.NEEDS["z"]):
+        yield _Field("mslp", "mslp", "Pa", "mslp")
+    if held >= {"Q2", "T2", "PSFC"}:
+        yield _Field("rh2m", "rh2m", "%", "rh2m")
+    asked = (re.fullmatch(r"(?:z|t|rh|u|v|QVAPOR)(\d{2,4})", name) for name in request.wanted or ())
+    for hpa in sorted({*LEVELS, *(int(found[1]) for found in asked if found)} - {0}, reverse=True):
+        for element, needs in wrf_atmosphere.NEEDS.items():
+            if held >= set(needs):
+                level = Level(hpa=hpa)
+                yield _Field(level.name(element), level.quantity(element), _UNITS[element], "level", (element,), hpa)
+    for name, variable in dataset.variables.items():
+        if variable.dimensions[-2:] != PLANE or not is_numeric(variable) or name.startswith(("XLAT", "XLONG")):
+            continue
+        others = [dimension for dimension in variable.dimensions[:-2] if not _is_frames(dimension)]
+        if name in (*_RAINS, *_OTHER_TOTALS):
+            if (name,) != rains or not _has_all_rain(dataset, rains):
+                yield _Field(name, None, "mm", "total", (name,))
+        elif others == ["bottom_top"]:
+            yield _Field(f"{name}_lowest", None, units_of(variable), "lowest", (name,))
+        elif not others:
+            yield _Field(name, _QUANTITIES.get(name), units_of(variable), "stored", (name,))
+
+
+def _is_frames(dimension: str) -> bool:
+    return dimension.lower() in ("time", "times", "xtime")
+
+
+def _has_all_rain(dataset: Any, rains: tuple[str, ...]) -> bool:
+    """A part may be absent only if its scheme was off. Old versions have neither RAINSH nor its switch."""
+    convective = "RAINC" in rains or attribute(dataset, "CU_PHYSICS") == "0"
+    shallow = "RAINSH" in rains or attribute(dataset, "SHCU_PHYSICS") in ("", "0")
+    return "RAINNC" in rains and convective and shallow
+
+
+def _bucket(dataset: Any, totals: tuple[str, ...]) -> float:
+    """The millimetres that each count of I_RAINC and I_RAINNC stands for, or 0."""
+    bucket = max(float(attribute(dataset, "BUCKET_MM") or 0), 0)
+    for name in totals:
+        if bucket and name in ("RAINC", "RAINNC") and f"I_{name}" not in dataset.variables:
+            raise ValueError(f"BUCKET_MM is {bucket:g}, but I_{name}, which counts the buckets, is not in it")
+    return bucket
+
+
+def _read(dataset: Any, frame: int, name: str, *, lowest: bool = False) -> Floats:
+    variable = dataset[name]
+    place = (frame,) * _is_frames(variable.dimensions[0]) + (0,) * lowest
+    if math.prod(variable.shape[len(place) :]) > _MOST_VALUES_IN_A_FRAME:
+        raise ValueError(f"a frame of {name} has more values than the limit of {_MOST_VALUES_IN_A_FRAME:,}")
+    return unpack(variable, np.asarray(variable[(*place, ...)])).values
+
+
+def _values(dataset: Any, field: _Field, frame: int) -> Floats:
+    read = partial(_read, dataset, frame)
+    if field.method == "total":
+        bucket = _bucket(dataset, field.variables)
+        parts: list[Floats] = [read(name).astype(np.float64) for name in field.variables]
+        parts += [bucket * read(f"I_{name}") for name in field.variables if bucket and name in ("RAINC", "RAINNC")]
+        total: Floats = np.sum(parts, axis=0)
+        return total
+    if field.method == "level":
+        ground = read("PSFC") if "PSFC" in dataset.variables else None
+        return wrf_atmosphere.on_pressure_level(read, field.variables[0], 100 * field.hpa, ground)
+    if field.method == "mslp":
+        return wrf_atmosphere.sea_level_pressure(read)
+    if field.method == "rh2m":
+        return wrf_atmosphere.relative_humidity(read("Q2"), read("T2"), read("PSFC"))
+    values = read(field.variables[0], lowest=field.method == "lowest")
+    if field.quantity == "sst":
+        # Over land the model keeps zeros or the skin temperature there.
+        land = read("LANDMASK") > 0.5 if "LANDMASK" in dataset.variables else False
+        return np.where(land | (values <= 0), np.nan, values)
+    return values
