@@ -5,6 +5,7 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from datetime import datetime
+from time import monotonic
 from typing import Any, TypeVar
 
 import numpy as np
@@ -26,11 +27,13 @@ COLUMNS = (
 )
 
 
-_BATCH = 16
+_BATCH, _BATCH_SECONDS = 500, 10
 _MOST_LENGTHS = 3
 _MOST_ROWS = 40
 
 Row = dict[str, Any]
+Summary = tuple[float, ...]
+"""Of one field: how many values are valid and missing, and their total, least and greatest."""
 
 
 def inspect_file(file: SourceFile, declared_format: str | None = None) -> list[Row]:
@@ -43,7 +46,8 @@ def inspect_file(file: SourceFile, declared_format: str | None = None) -> list[R
         raise FileError(file.path, "it holds nothing on a latitude-longitude or projected grid")
     fields = _grouped(records, lambda record: (record.name, record.quantity, record.statistic, record.grid_key))
     shared = {"file": str(file.path), "format": format_of(file.path, declared_format).name}
-    rows = [shared | _described(series) for field in fields for series in _by_length(field)]
+    summaries = _summaries(records)
+    rows = [shared | _described(series, summaries) for field in fields for series in _by_length(field)]
     families = sorted(_grouped(rows, _family), key=lambda family: (not family[0]["variable"], bool(_level(family[0]))))
     return [row for family in families for row in family]
 
@@ -54,8 +58,14 @@ def abridged(rows: list[Row]) -> tuple[list[Row], str]:
         return rows, ""
     families = _grouped(rows, _family)
     shown = [row for family in families if family[0]["variable"] for row in _folded(family)]
+    grids = list(dict.fromkeys(row["grid"] for row in shown))
+    moving = len(shown) > _MOST_ROWS and len(grids) > 2
+    shown = [row for row in shown if row["grid"] == grids[0] or not moving]
     others = dict.fromkeys(_span(family, "name") for family in families if not family[0]["variable"])
-    note = f"Also, by name: {', '.join(others)}. " if others else ""
+    note = f"This is the first of {len(grids)} grids, as of a moving nest. " if moving else ""
+    note += f"Also, by name: {', '.join(others)}. " if others else ""
+    if not shown:
+        shown = [row for family in families[:_MOST_ROWS] for row in _folded(family)][:_MOST_ROWS]
     return shown, textwrap.fill(f"{note}`--format csv` describes all {len(rows)}.", 110, break_on_hyphens=False)
 
 
@@ -98,7 +108,7 @@ def _folded(family: list[Row]) -> Iterator[Row]:
         filled = [row for row in like if row["valid"]]
         yield like[0] | {
             "name": _span(like, "name"),
-            "variable": _span(like, "variable"),
+            "variable": like[0]["variable"] and _span(like, "variable"),
             "valid": valid,
             "missing": sum(row["missing"] for row in like),
             "min": min((row["min"] for row in filled), default=None),
@@ -107,7 +117,7 @@ def _folded(family: list[Row]) -> Iterator[Row]:
         }
 
 
-def _described(records: list[Record]) -> Row:
+def _described(records: list[Record], summaries: dict[Record, Summary]) -> Row:
     first, lengths = records[0], set(map(_hours, records))
     ends = {record.end for record in records if record.end}
     return {
@@ -122,7 +132,7 @@ def _described(records: list[Record]) -> Row:
         "times": len(ends),
         "members": len({record.member for record in records}),
         "grid": str(grid_of(first)),
-        **_summary(records),
+        **_combined([summaries[record] for record in records]),
     }
 
 
@@ -131,10 +141,17 @@ def _earliest(times: Iterable[datetime | None]) -> str | None:
     return show_time(min(known)) if known else None
 
 
-def _summary(records: list[Record]) -> Row:
-    # In batches, since a decoder that is long silent is taken to hang.
-    batches = (records[start : start + _BATCH] for start in range(0, len(records), _BATCH))
-    parts = [part for batch in batches for part in isolated(batch[0].path, summarise, [r.content for r in batch])]
+def _summaries(records: list[Record]) -> dict[Record, Summary]:
+    summaries: dict[Record, Summary] = {}
+    done = 0
+    while waiting := records[done : done + _BATCH]:
+        found = isolated(waiting[0].path, summarise, [record.content for record in waiting])
+        summaries.update(zip(waiting, found, strict=False))
+        done += len(found)
+    return summaries
+
+
+def _combined(parts: list[Summary]) -> Row:
     valid, missing, totals, lows, highs = np.array(parts).T
     counts = {"valid": int(valid.sum()), "missing": int(missing.sum())}
     if not counts["valid"]:
@@ -142,14 +159,20 @@ def _summary(records: list[Record]) -> Row:
     return counts | {"mean": float(totals.sum() / valid.sum()), "min": float(lows.min()), "max": float(highs.max())}
 
 
-def summarise(contents: list[Content]) -> list[tuple[float, ...]]:
-    """Of each field: how many values are valid and missing, and their total, least and greatest."""
-    parts: list[tuple[float, ...]] = []
-    for content in contents:
-        values = content.decode().values
-        present = values[np.isfinite(values)].astype(np.float64)
-        extremes = present.min(initial=np.inf), present.max(initial=-np.inf)
-        parts.append((present.size, values.size - present.size, present.sum(), *extremes))
+def summarise(contents: list[Content]) -> list[Summary]:
+    """As many as take a few seconds, since a decoder that is long silent is taken to hang."""
+    from verify_core.readers.netcdf_files import keeping_open
+
+    parts: list[Summary] = []
+    enough = monotonic() + _BATCH_SECONDS
+    with keeping_open():
+        for content in contents:
+            values = content.decode().values
+            present = values[np.isfinite(values)].astype(np.float64)
+            extremes = present.min(initial=np.inf), present.max(initial=-np.inf)
+            parts.append((present.size, values.size - present.size, present.sum(), *extremes))
+            if monotonic() > enough:
+                break
     return parts
 
 

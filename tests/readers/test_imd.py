@@ -54,3 +54,39 @@ def test_any_other_size_is_refused(tmp_path_factory, size):
     with pytest.raises(FileError) as caught:
         scan(path, Request())
     assert isinstance(caught.value, ShortFileError) == (size < 69660)
+
+
+@pytest.mark.parametrize(
+    ("name", "side", "quantity", "start"),
+    [
+        ("max02052025.grd", 61, "tmax", "2025-05-02T03"),
+        ("min02052025.grd", 61, "tmin", "2025-05-01T03"),
+        ("max1_02052025.grd", 31, "tmax", "2025-05-02T03"),
+        ("MIN1_02052025.GRD", 31, "tmin", "2025-05-01T03"),
+    ],
+)
+def test_temperature_days_hold_the_dates_afternoon_or_dawn(tmp_path, name, side, quantity, start):
+    day = np.full((side, side), 99.9, "<f4")
+    day[1, 2] = 41.3
+    (record,) = scan(put(tmp_path / name, day.tobytes()), Request(frozenset({quantity})))
+    assert (record.start, record.window.hours, record.units, record.statistic) == (utc(start), 24, "degC", quantity[1:])
+    assert np.argwhere(~np.isnan(record.content.decode().values)).tolist() == [[1, 2]]
+    assert (record.content.grid().lats[-1], record.content.grid().lons[-1]) == (37.5, 97.5)
+    put(tmp_path / name, day.byteswap().tobytes())
+    with pytest.raises(FileError, match="little-endian"):
+        record.content.decode()
+
+
+def test_tmin_is_not_read_as_tmax(tmp_path):
+    with pytest.raises(FileError, match=r"its name is that of imd-tmin-1\.0"):
+        scan(put(tmp_path / "min1_02052025.grd", bytes(3844)), Request(format="imd-tmax-1.0"))
+
+
+@given(size=st.integers(0, 367 * 3844) | st.integers(1, 368).map(lambda days: days * 3844))
+def test_a_years_temperatures_have_exactly_its_days(tmp_path_factory, size):
+    path = put(tmp_path_factory.getbasetemp() / "Maxtemp_MaxT_2024.GRD", bytes(size))
+    if size == 366 * 3844:
+        assert scan(path, Request())[-1].start == utc("2024-12-31T03")
+    else:
+        with pytest.raises(FileError):
+            scan(path, Request())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -12,14 +12,28 @@ from verify_core.errors import FileError, ShortFileError
 
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}
 
+_kept: list[tuple[ExitStack, dict[Path, Any]]] = []
+
+
+@contextmanager
+def keeping_open() -> Iterator[None]:
+    """For decoding many records in a row: opening a file costs more than reading a small map."""
+    with ExitStack() as closing:
+        _kept.append((closing, {}))
+        closing.callback(_kept.pop)
+        yield
+
 
 @contextmanager
 def opened(path: Path) -> Iterator[Any]:
     """The dataset, with masking and scaling left to the caller."""
     try:
-        with netCDF4.Dataset(path) as dataset:
-            dataset.set_auto_maskandscale(False)
-            yield dataset
+        with ExitStack() as here:
+            closing, datasets = _kept[-1] if _kept else (here, {})
+            if path not in datasets:
+                datasets[path] = closing.enter_context(netCDF4.Dataset(path))
+                datasets[path].set_auto_maskandscale(False)
+            yield datasets[path]
     except OSError as error:
         if (error.errno or 0) > 0:
             raise  # The operating system's fault, where the library's own codes are negative.

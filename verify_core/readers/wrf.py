@@ -175,11 +175,11 @@ def _values(dataset: Any, field: _Field, frame: int) -> Floats:
         parts += [bucket * read(f"I_{name}") for name in field.variables if bucket and name in ("RAINC", "RAINNC")]
         total: Floats = np.sum(parts, axis=0)
         return total
-    if field.method == "level":
+    if field.method in ("level", "mslp"):
         ground = read("PSFC") if "PSFC" in dataset.variables else None
+        if field.method == "mslp":
+            return wrf_atmosphere.sea_level_pressure(read, ground)
         return wrf_atmosphere.on_pressure_level(read, field.variables[0], 100 * field.hpa, ground)
-    if field.method == "mslp":
-        return wrf_atmosphere.sea_level_pressure(read)
     if field.method == "rh2m":
         return wrf_atmosphere.relative_humidity(read("Q2"), read("T2"), read("PSFC"))
     values = read(field.variables[0], lowest=field.method == "lowest")

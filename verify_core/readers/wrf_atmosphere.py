@@ -37,7 +37,8 @@ class _Bracket:
         self._read = read
         self._lower = np.clip(np.count_nonzero(pressure >= target, axis=0) - 1, 0, len(pressure) - 2)
         self.pressure = self._pair(pressure)
-        self._weight = np.log(self.pressure[0] / target) / np.log(self.pressure[0] / self.pressure[1])
+        self._depth = np.log(self.pressure[0] / self.pressure[1])
+        self._weight = np.log(self.pressure[0] / target) / self._depth
 
     def between(self, pair: Floats) -> Floats:
         """Linear in the logarithm of pressure."""
@@ -54,7 +55,8 @@ class _Bracket:
 
     @cached_property
     def temperature(self) -> Floats:
-        return (self.pair("T") + _BASE_THETA) * (self.pressure / _REFERENCE_PA) ** _KAPPA
+        values: Floats = (self.pair("T") + _BASE_THETA) * (self.pressure / _REFERENCE_PA) ** _KAPPA
+        return values
 
     @cached_property
     def virtual_temperature(self) -> Floats:
@@ -63,10 +65,15 @@ class _Bracket:
         return values
 
     def geopotential(self, interfaces: Floats) -> Floats:
-        """A level lies half way through its layer in pressure, which is below half way in height."""
+        """At the target. Plain means and straight lines would be several metres out at 500 hPa."""
         bottom, top = self._pair(interfaces[:-1]), self._pair(interfaces[1:])
         scale = _R * self.virtual_temperature
-        values: Floats = bottom - scale * np.log((1 + np.exp((bottom - top) / scale)) / 2)
+        depths = (top - bottom) / scale
+        # Air cools upwards, so height bends against the logarithm of pressure.
+        bend = (scale[0] - scale[1]) / self._depth / 2
+        # A level lies half way through its layer in pressure, which is below half way in height.
+        levels = bottom - scale * np.log((1 + np.exp(-depths)) / 2) + bend * depths**2 / 4
+        values: Floats = self.between(levels) + bend * self._depth**2 * self._weight * (1 - self._weight)
         return values
 
     def _pair(self, values: Floats) -> Floats:
@@ -82,7 +89,7 @@ def on_pressure_level(read: Read, element: str, pascals: float, ground: Floats |
     bracket = _Bracket(read, pressure, pascals)
     del pressure
     if element == "z":
-        values = bracket.between(bracket.geopotential(read("PH") + read("PHB")))
+        values = bracket.geopotential(read("PH") + read("PHB"))
     elif element == "t":
         values = bracket.between(bracket.temperature)
     elif element == "rh":
@@ -101,20 +108,20 @@ def relative_humidity(mixing_ratio: Floats, kelvin: Floats, pascals: Floats) -> 
     return values
 
 
-def sea_level_pressure(read: Read) -> Floats:
-    """Shuell's reduction, from the temperature 100 hPa above the ground, where the daily cycle is weak."""
+def sea_level_pressure(read: Read, ground: Floats | None) -> Floats:
+    """Shuell's reduction of the `ground`'s pressure, from the air 100 hPa up, where the daily cycle is weak."""
     pressure, interfaces = read("P") + read("PB"), read("PH") + read("PHB")
-    lowest, aloft_pa = pressure[0].astype(np.float64), pressure[0] - _ABOVE_BOUNDARY_LAYER_PA
-    low, aloft = _Bracket(read, pressure, pressure[0]), _Bracket(read, pressure, aloft_pa)
-    height, height_aloft = (bracket.between(bracket.geopotential(interfaces)) / _GRAVITY for bracket in (low, aloft))
-    warmth_aloft = aloft.between(aloft.virtual_temperature)
-    at_lowest = warmth_aloft + _LAPSE * (height_aloft - height)
-    at_sea = warmth_aloft + _LAPSE * height_aloft
+    if ground is None:
+        low = _Bracket(read, pressure, pressure[0])
+        ground = pressure[0] * np.exp((low.geopotential(interfaces) - interfaces[0]) / _R / low.virtual_temperature[0])
+    aloft_pa = ground - _ABOVE_BOUNDARY_LAYER_PA
+    aloft = _Bracket(read, pressure, aloft_pa)
+    at_sea = aloft.between(aloft.virtual_temperature) + _LAPSE * aloft.geopotential(interfaces) / _GRAVITY
+    at_ground = at_sea - _LAPSE * interfaces[0] / _GRAVITY
     # An imagined column under hot high ground would otherwise make a deep false low.
-    capped = _WARMEST_SEA_LEVEL - 0.005 * np.maximum(at_lowest - _WARMEST_SEA_LEVEL, 0) ** 2
+    capped = _WARMEST_SEA_LEVEL - 0.005 * np.maximum(at_ground - _WARMEST_SEA_LEVEL, 0) ** 2
     at_sea = np.where(at_sea > _WARMEST_SEA_LEVEL, capped, at_sea)
-    # The air between the lowest level and the ground is real, and has its own temperature.
-    ground = interfaces[0] / _GRAVITY
-    real = (height - ground) / low.between(low.virtual_temperature)
-    values: Floats = lowest * np.exp(_GRAVITY / _R * (real + 2 * ground / (at_lowest + at_sea)))
+    # Simpson's rule for the mean of 1 / T through the column.
+    coldness = (1 / at_ground + 8 / (at_ground + at_sea) + 1 / at_sea) / 6
+    values: Floats = ground * np.exp(interfaces[0] * coldness / _R)
     return np.where(aloft_pa >= pressure[-1], values, np.nan)
