@@ -2,6 +2,17 @@
 
 from verify_core.regions.base import DOMAIN, Box, Region
 from verify_core.regions.catalogue import DEFAULT_REGIONS, regions_named
+from verify_core.regions.choosing import regions_given, stored_region_names
 from verify_core.regions.partitions import Partition, partition
 
-__all__ = ["DEFAULT_REGIONS", "DOMAIN", "Box", "Partition", "Region", "partition", "regions_named"]
+__all__ = [
+    "DEFAULT_REGIONS",
+    "DOMAIN",
+    "Box",
+    "Partition",
+    "Region",
+    "partition",
+    "regions_given",
+    "regions_named",
+    "stored_region_names",
+]

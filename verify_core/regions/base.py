@@ -22,6 +22,10 @@ class Region(ABC):
     def cells(self, grid: Grid) -> Integers:
         """The region's cells, as ascending positions in a flattened field."""
 
+    def cells_by_name(self, grid: Grid) -> dict[str, Integers]:
+        """The cells under each name that results are stored by: one, unless the grid decides the names."""
+        return {self.name: self.cells(grid)}
+
 
 @dataclass(frozen=True)
 class Domain(Region):

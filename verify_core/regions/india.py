@@ -4,6 +4,7 @@ import tomllib
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 
@@ -47,23 +48,14 @@ SUBDIVISIONS = tuple(Subdivisions(name, (name,)) for name in _NAMES)
 
 @lru_cache(maxsize=8)
 def _owners(grid: Grid) -> Integers:
-    return cached_arrays(f"subdivisions-{fingerprint(_definition(), grid.key)}", lambda: _assign(grid))["owner"]
+    return survey.owners(grid, f"subdivisions-{_definition()}", _shares)
 
 
-def _assign(grid: Grid) -> Arrays:
-    """A cell that is at least half Indian land goes to the subdivision with most of it; the rest get -1."""
+@cache
+def _shares() -> Any:
     from scipy import sparse
 
-    from verify_core.matching.overlaps import overlaps
-
-    owner = np.full(grid.size, -1, np.int8)
-    cover = overlaps(survey.RASTER, grid)
-    if cover.nnz:
-        shares = cover @ sparse.csr_array(cached_arrays(f"india-{_definition()}", _raster)["shares"].T)
-        indian = np.flatnonzero(shares.sum(axis=1) >= 0.5 - 1e-9)
-        for block in np.array_split(indian, len(indian) // 100_000 + 1):
-            owner[block] = shares[block].toarray().argmax(axis=1)
-    return {"owner": owner}
+    return sparse.csr_array(cached_arrays(f"india-{_definition()}", _raster)["shares"].T)
 
 
 def _raster() -> Arrays:

@@ -31,13 +31,16 @@ class Partition:
 
 @lru_cache(maxsize=16)
 def partition(regions: tuple[Region, ...], grid: Grid) -> Partition:
-    cells = {region.name: inside for region in regions if len(inside := region.cells(grid))}
+    cells = {name: inside for region in regions for name, inside in region.cells_by_name(grid).items() if len(inside)}
     labels, used = np.zeros(grid.size, np.int64), 1
-    for inside in cells.values():
+    # Regions of one cell come in thousands, as stations, so they are cut out together.
+    alone = np.array([inside[0] for inside in cells.values() if len(inside) == 1], np.int64)
+    for inside in (inside for inside in cells.values() if len(inside) > 1):
         split, numbers = np.unique(labels[inside], return_inverse=True)
         labels[inside] = used + numbers
         used += len(split)
+    labels[alone] = used + alone
     kept = np.unique(labels[labels > 0])
     patches = np.where(labels > 0, np.searchsorted(kept, labels), -1).astype(np.int32)
-    members = tuple(np.unique(patches[inside]) for inside in cells.values())
+    members = tuple(np.unique(patches[inside]) if len(inside) > 1 else patches[inside] for inside in cells.values())
     return Partition(tuple(cells), patches, len(kept), members)
