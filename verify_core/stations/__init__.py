@@ -1,0 +1,1 @@
+"""Reports from stations: tables as people keep them, MET's text, and SYNOP BUFR."""

@@ -1,0 +1,226 @@
+"""Sorting a sheet's rows into headers, data, and the titles, rules and totals round them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from verify_core.arrays import Integers, Mask
+from verify_core.stations.cells import Cells, Texts, texts_of
+from verify_core.stations.faults import CutShortError, TableError
+from verify_core.stations.headers import KEY_ROLES, Header, days_in, header_of, is_day_row, strength
+from verify_core.stations.headings import heading_of
+from verify_core.stations.numbers import is_value
+from verify_core.stations.options import TableOptions
+from verify_core.stations.sheets import Sheet
+from verify_core.stations.spaced import labels_of, recut
+from verify_core.stations.titles import KEY, MONTH_AND_YEAR, Context, with_title
+
+_RULE = re.compile(r"[-=_*+|~:.\s\u2500-\u257f]*")
+_SUMMARY = re.compile(
+    r"(?:(?:district|dist\.?|state|grand|sub|monthly|daily)[ -]?)?(?:totals?|mean|average|avg\.?|sum|normal)"
+    r"(?: (?:rainfall|rain|of .*|for .*))? ?:?",
+    re.IGNORECASE,
+)
+_NOTE = re.compile(
+    r"#(?![A-Z/0]+[!?]?$|\d)|(?:page|notes?|source|legend|generated|printed)\b|[^\d:=]+[:=]", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A header and the rows of data under it."""
+
+    sheet: str
+    header: Header
+    row: int
+    """The header's."""
+    cells: Cells
+    contexts: list[Context]
+    context: Integers
+    """Each row's, as a position in `contexts`."""
+
+    def column(self, role: str) -> Texts | None:
+        return self.cells.columns(self.header.roles[role]) if role in self.header.roles else None
+
+    def titled(self, role: str) -> Texts:
+        """What the titles above each row say; empty where they do not."""
+        return texts_of([context.get(role, "") for context in self.contexts], self.context, self.cells.rows)
+
+    def texts(self, role: str) -> Texts:
+        return self.column(role) or self.titled(role)
+
+    def take(self, which: Mask) -> "Block":
+        return replace(self, cells=self.cells.take(which), context=self.context[which])
+
+
+def blocks_of(sheet: Sheet, options: TableOptions) -> Iterator[Block]:
+    """A sheet with no header has none."""
+    cells = sheet.cells.take(np.flatnonzero(~sheet.cells.where(_RULE.fullmatch).all(axis=1)))
+    headers = _header_rows(sheet, cells, options)
+    if not headers:
+        return
+    values = cells.where(is_value)
+    # Only these rows can be anything but data; the million others need no look.
+    leading = cells.codes[np.arange(len(cells)), (cells.codes > 0).argmax(axis=1)]
+    wordy = np.array([bool(_NOTE.match(text) or _SUMMARY.fullmatch(text) or KEY.match(text)) for text in cells.texts])
+    counts, filled = values.sum(axis=1), (cells.codes > 0).sum(axis=1)
+    doubtful = (2 * counts <= filled) | (counts < 2)
+    if sheet.lines is None:
+        doubtful &= (2 * filled <= max(map(len, headers.values()))) | (filled == 1)
+    doubtful |= wordy[leading]
+    doubtful |= cells.where(lambda text: text == ":" or _SUMMARY.fullmatch(text))[:, :3].any(axis=1)
+    contexts = [with_title({}, sheet.name)]
+    starts = list(headers)
+    for index in range(starts[0]):
+        contexts[0] = with_title(contexts[0], _line(cells.row(index)))
+    for start, end in zip(starts, [*starts[1:], len(cells)], strict=True):
+        labels, first = headers[start], start + 1
+        if (sheet.lines is None and first < end and (both := _with_second_row(labels, cells.row(first)))) or (
+            sheet.lines is not None and first < end and (both := _with_units_line(sheet, cells, start, options))
+        ):
+            labels, first = both, first + 1
+        contexts, data, context = contexts[-1:], np.ones(end - first, bool), np.zeros(end - first, np.int32)
+        for index in (np.flatnonzero(doubtful[first:end]) + first).tolist():
+            row = cells.row(index)
+            kind = _kind(row, int(counts[index]), len(labels), sheet.lines is not None, int(cells.rows[index]))
+            data[index - first] = kind == "data"
+            if kind == "title":
+                contexts.append(with_title(contexts[-1], _line(row)))
+                context[index - first] = 1
+        if not data.any():
+            contexts.append(with_title(contexts[-1], _line(cells.row(start))))
+            continue
+        number = int(cells.rows[start])
+        header = header_of(labels, options, number)
+        body = _body(sheet, cells.take(slice(first, end)).take(data), header, number, options)
+        yield Block(sheet.name, header, number, body, contexts[:], np.cumsum(context)[data])
+
+
+def has_header(sheet: Sheet, options: TableOptions) -> bool:
+    return bool(_header_rows(sheet, sheet.cells, options))
+
+
+def _line(row: list[str]) -> str:
+    cells = [cell for cell in row if cell]
+    if len(cells) in (2, 4, 6) and all(KEY.fullmatch(f"{cell}:") for cell in cells[::2]):
+        cells[::2] = [f"{cell}:" for cell in cells[::2]]
+    return " ".join(cells)
+
+
+def _header_rows(sheet: Sheet, cells: Cells, options: TableOptions) -> dict[int, list[str]]:
+    """Headers may be repeated on each page, or change where files were joined."""
+    chosen = {word.casefold() for _, label in options.columns for word in label.split()}
+
+    def is_key(text: str) -> bool:
+        if text.casefold() in chosen:
+            return True
+        return text.lstrip("# ")[:1].isalpha() and not text[-1].isdigit() and _is_key(text, options)
+
+    candidates = np.asarray(cells.where(is_key).any(axis=1))
+    candidates[:30] = True
+    headers: dict[int, list[str]] = {}
+    best = 0
+    for index in np.flatnonzero(candidates).tolist():
+        labels = cells.row(index) if sheet.lines is None else labels_of(sheet.lines[cells.rows[index] - 1], options)[0]
+        known = strength(labels, options)
+        if not known and not headers and labels and is_day_row(labels):
+            known = len(labels)
+        # A line of prose has a few words that could be headings, and a row of data a cell or two.
+        if known and known >= min(best, 3) and (sheet.lines is None or known >= 4 or 2 * known >= len(labels)):
+            headers[index], best = labels, max(best, known)
+    return headers
+
+
+def _is_key(text: str, options: TableOptions) -> bool:
+    return heading_of(text, options.columns).role in KEY_ROLES
+
+
+def _with_second_row(labels: list[str], below: list[str]) -> list[str] | None:
+    """The header joined with a row of days or of units under it, if that is what the row is."""
+    size = max(len(labels), len(below))
+    labels, below = (row + [""] * (size - len(row)) for row in (labels, below))
+    if not days_in(labels) and (is_day_row(below) or (days_in(below) and not below[0] and not labels[-1])):
+        return [lower or upper for upper, lower in zip(labels, below, strict=True)]
+    if any(is_value(cell) and cell not in ("-", "m") for cell in below) or KEY.search(_line(below)):
+        return None
+    if below[0] and not all(_is_units(cell) for cell in below if cell):
+        return None
+    joined, upper = [], ""
+    for label, lower in zip(labels, below, strict=True):
+        upper = label or upper
+        words = f"{upper} {lower}"
+        if lower in ("", "-") or days_in([label, "1", "2"]).get(0):
+            joined.append(label)
+        else:
+            joined.append(words if heading_of(words).known else f"{upper} ({lower.strip('()[]')})")
+    return joined
+
+
+def _is_units(text: str) -> bool:
+    return text[0] in "([-" or heading_of(f"rain {text}").known or "yy" in text.lower()
+
+
+def _with_units_line(sheet: Sheet, cells: Cells, start: int, options: TableOptions) -> list[str] | None:
+    assert sheet.lines is not None
+    (labels, spans), (below, places) = (labels_of(sheet.lines[cells.rows[start + n] - 1], options) for n in (0, 1))
+    if not all(_is_units(cell) and not is_value(cell) for cell in cells.row(start + 1) if cell):
+        return None
+    for units, (left, right) in zip(below, places, strict=True):
+        nearest = min(range(len(spans)), key=lambda column: abs(sum(spans[column]) - left - right))
+        labels[nearest] += f" ({units.strip('()[]')})"
+    return labels
+
+
+def _kind(row: list[str], values: int, width: int, spaced: bool, number: int) -> str:
+    """'data', 'title', or 'summary' for a row of totals."""
+    filled = [cell for cell in row if cell]
+    line = " ".join(filled)
+    if spaced:
+        words = " ".join(filled[: next((n for n, cell in enumerate(filled) if is_value(cell)), len(filled))])
+        if values and _SUMMARY.fullmatch(words):
+            return "summary"
+    elif _SUMMARY.fullmatch(filled[0]) or (len(filled) < width and any(map(_SUMMARY.fullmatch, filled[1:2]))):
+        return "summary"
+    sparse = 2 * values < width
+    if filled[0].startswith("#") and _NOTE.match(filled[0]):
+        return "title"
+    if KEY.match(line) or (sparse and _NOTE.match(line) and (spaced or len(filled) < width)):
+        return "title"
+    if len(filled) == 1:
+        pieces = re.split(r"[;,|\s]+", line)
+        if len(pieces) >= width - 1 and 2 * sum(map(is_value, pieces)) > len(pieces) > 2:
+            raise TableError("its cells are not separated as the header's are", number)
+        return "title"
+    if not spaced and 2 * len(filled) > width:
+        return "data"
+    titled = MONTH_AND_YEAR.search(line) and 2 * values <= len(filled)
+    prose = spaced and len(filled) - values > 4 and 3 * values < len(filled)
+    return "title" if not values or titled or prose else "data"
+
+
+def _body(sheet: Sheet, body: Cells, header: Header, number: int, options: TableOptions) -> Cells:
+    width = len(header.labels)
+    if sheet.unfinished and body.rows[-1] == sheet.cells.rows[-1]:
+        _check_last_row(sheet, body, width)
+    if sheet.lines is not None:
+        return recut(body, sheet.lines, header, labels_of(sheet.lines[number - 1], options)[1])
+    # A workbook may have notes beside its table. In text, a cell too many shifts those after it.
+    if not sheet.name and (beyond := body.codes[:, width:].any(axis=1)).any():
+        raise TableError(
+            f"it has {body.widths[beyond][0]} cells but the header has {width}; "
+            "put names and numbers that hold the separator in quotation marks",
+            int(body.rows[beyond][0]),
+        )
+    return replace(body, codes=np.pad(body.codes, ((0, 0), (0, max(0, width - body.codes.shape[1])))))
+
+
+def _check_last_row(sheet: Sheet, body: Cells, width: int) -> None:
+    if sheet.lines is None:
+        short = body.widths[-1] < body.widths[:-1].min(initial=width)
+    else:
+        lengths = [len(sheet.lines[row - 1].rstrip()) for row in body.rows[-1000:].tolist()]
+        short = body.widths[-1] < width and lengths[-1] < min(lengths[:-1], default=0)
+    if short:
+        raise CutShortError("the file ends within this row; it is cut short", int(body.rows[-1]))

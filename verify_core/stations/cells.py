@@ -1,0 +1,133 @@
+"""A table's cells as numbers that stand for its distinct texts, so that each text is parsed only once."""
+
+import itertools
+import re
+import unicodedata
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from verify_core.arrays import Integers, Mask
+from verify_core.stations.faults import TableError
+
+T = TypeVar("T")
+
+MAX_BYTES = 500_000_000
+MAX_ROWS = 5_000_000
+MAX_CELLS = 100_000_000
+
+_TYPED = {0x2212: "-", 0x2013: "-", 0x2014: "-", 0x2019: "'", 0x2032: "'", 0x201D: '"', 0x2033: '"', 0xBA: "°"}
+_INVISIBLE = dict.fromkeys((0xFEFF, 0x200B, 0x200E, 0x200F, 0x2060, 0xAD))
+_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([^']*)'?""")
+
+
+@dataclass(frozen=True, eq=False)
+class Texts:
+    """A run of cells, such as a column."""
+
+    distinct: list[str]
+    index: Integers
+    rows: Integers
+    """Each cell's row, as an editor numbers it."""
+
+    def parsed(self, parse: Callable[[str], T]) -> list[T]:
+        """What each distinct text means. A ValueError is reported with the first row that has the text."""
+        meanings = []
+        for number, text in enumerate(self.distinct):
+            try:
+                meanings.append(parse(text))
+            except (ValueError, OverflowError) as error:
+                raise TableError(str(error), int(self.rows[self.index == number][0])) from None
+        return meanings
+
+    def values(self, parse: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
+        """What each cell means."""
+        values: NDArray[Any] = np.array(self.parsed(parse), dtype)[self.index]
+        return values
+
+    def row_of(self, text: str) -> int:
+        return int(self.rows[self.index == self.distinct.index(text)][0])
+
+
+def texts_of(texts: Sequence[str], codes: Integers, rows: Integers) -> Texts:
+    used = np.zeros(len(texts), bool)
+    used[codes] = True
+    return Texts([texts[code] for code in np.flatnonzero(used).tolist()], (np.cumsum(used) - 1)[codes], rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    texts: list[str]
+    """The first is the empty text."""
+    codes: Integers
+    rows: Integers
+    widths: Integers
+    """How many cells each row was written with."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def row(self, index: int) -> list[str]:
+        return [self.texts[code] for code in self.codes[index, : self.widths[index]].tolist()]
+
+    def take(self, which: Integers | Mask | slice) -> "Cells":
+        return Cells(self.texts, self.codes[which], self.rows[which], self.widths[which])
+
+    def columns(self, *numbers: int) -> Texts:
+        """The cells of some columns, row by row."""
+        return texts_of(self.texts, self.codes[:, numbers].ravel(), np.repeat(self.rows, len(numbers)))
+
+    def where(self, test: Callable[[str], object]) -> Mask:
+        passed: Mask = np.array([bool(test(text)) for text in self.texts])[self.codes]
+        return passed
+
+
+def cells_of(rows: Iterable[tuple[int, Sequence[str]]]) -> Cells:
+    """From pairs of a row's number and its cells."""
+    raw: dict[str, int] = defaultdict(itertools.count().__next__)
+    code_of = raw.__getitem__
+    code_of("")
+    flat, numbers, counts = array("i"), array("i"), array("i")
+    widest = 1
+    for number, cells in rows:
+        flat.extend(map(code_of, cells))
+        numbers.append(number)
+        counts.append(len(cells))
+        widest = max(widest, len(cells))
+        if number > MAX_ROWS or len(numbers) * widest > MAX_CELLS:
+            raise too_large()
+    clean: dict[str, int] = {}
+    recoded = np.array([clean.setdefault(_tidy(text), len(clean)) for text in raw], np.int32)
+    widths = np.array(counts, np.int32)
+    codes = np.zeros((len(widths), widest), np.int32)
+    codes[np.arange(widest) < widths[:, None]] = recoded[np.array(flat, np.int32)]
+    return Cells(list(clean), codes, np.array(numbers, np.int32), widths)
+
+
+def too_large() -> TableError:
+    return TableError(f"the table has more than {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; split it by month or year")
+
+
+def _tidy(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.translate(_TYPED | _INVISIBLE))
+    text = " ".join(text.split())
+    if text.startswith(("=", "'")) and (found := _KEPT_AS_TEXT.fullmatch(text)):
+        return (found[1] or found[2] or "").strip()
+    return text
+
+
+def combinations(*indexes: Integers) -> tuple[Integers, Integers]:
+    """The first row with each distinct combination of small whole numbers, and each row's combination."""
+    combined = np.zeros(len(indexes[0]), np.int64)
+    first = combined[:1]
+    for index in indexes:
+        if index.any():
+            key = combined * (int(index.max()) + 1) + index
+            _, first, combined = np.unique(key, return_index=True, return_inverse=True)
+    return first, combined

@@ -1,0 +1,85 @@
+"""A station file, read and checked once for each process."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from verify_core.stations.checks import Checked, Network, check, network_of
+from verify_core.stations.faults import TableError, within
+from verify_core.stations.met import is_met, read_met
+from verify_core.stations.options import TableOptions
+from verify_core.stations.reports import Measure, Named, Reports, Series, Unread
+from verify_core.stations.sheets import check_size, sheets_of
+from verify_core.stations.signatures import is_bufr
+from verify_core.stations.tables import read_tables
+from verify_core.stations.winds import components
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    reports: Reports
+    """For its sites, sheets and unread columns; the series have moved to `checked`."""
+    network: Network
+    checked: dict[Measure, Checked]
+
+    @cached_property
+    def spans(self) -> dict[tuple[Measure, int, int], slice]:
+        """Where the reports of each measure, start and end lie among those kept."""
+        spans = {}
+        for measure, checked in self.checked.items():
+            starts, ends = checked.kept.starts, checked.kept.ends
+            edges = [0, *(np.flatnonzero((starts[1:] != starts[:-1]) | (ends[1:] != ends[:-1])) + 1).tolist()]
+            for first, last in zip(edges, [*edges[1:], len(ends)], strict=True):
+                if last > first:
+                    spans[measure, int(starts[first]), int(ends[first])] = slice(first, last)
+        return spans
+
+
+def contents_of(path: Path, options: TableOptions, named: Named) -> Contents:
+    listed = options.station_list
+    stats = [file.stat() for file in (path, *([listed] if listed and listed.exists() else []))]
+    return _contents(path, options, named, tuple((s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino) for s in stats))
+
+
+@lru_cache(maxsize=4)
+def _contents(path: Path, options: TableOptions, named: Named, _state: object) -> Contents:
+    with within(path):
+        reports = _read(path, options, named)
+        network = network_of(reports)
+        checked = {
+            measure: check(measure, Series.joined(parts), network, reports.sheets)
+            for measure, parts in reports.series.items()
+        }
+    reports.series.clear()
+    by_quantity = {measure.quantity or "": measure for measure in checked}
+    for quantity, speed in by_quantity.items():
+        level = quantity.removeprefix("speed")
+        if level != quantity and f"direction{level}" in by_quantity and f"u{level}" not in by_quantity:
+            measures = [Measure(f"{axis}{level}", f"{axis}{level}", speed.units) for axis in "uv"]
+            try:
+                winds = components(checked[speed], checked[by_quantity[f"direction{level}"]], network)
+                checked |= dict(zip(measures, winds, strict=True))
+            except TableError as error:
+                reports.unread += [Unread(measure, error.in_file(path), minor=True) for measure in measures]
+    for unread in reports.unread[:]:
+        for source in ("speed", "direction"):
+            if (quantity := unread.measure.quantity or "").startswith(source):
+                names = [quantity.replace(source, axis) for axis in "uv"]
+                reports.unread += [Unread(Measure(name, name, None), unread.error, minor=True) for name in names]
+    return Contents(reports, network, checked)
+
+
+def _read(path: Path, options: TableOptions, named: Named) -> Reports:
+    check_size(path, path.stat().st_size)
+    with path.open("rb") as stream:
+        head = stream.read(512)
+    if is_bufr(head):
+        from verify_core.stations.synop import read_synop
+
+        return read_synop(path)
+    sheets = sheets_of(path, options)
+    if sheets and is_met(sheets[0]):
+        return read_met(sheets[0], options)
+    return read_tables(path, sheets, options, named)

@@ -1,0 +1,97 @@
+"""The header row: telling it from other rows, and what its columns hold."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from verify_core.stations.dates import MONTH_NAME, is_date
+from verify_core.stations.faults import TableError
+from verify_core.stations.headings import Heading, heading_of
+from verify_core.stations.options import TableOptions
+
+KEY_ROLES = frozenset({"id", "code", "name", "lat", "date", "time", "year", "month"})
+"""Every header has one of these."""
+
+_DAY = re.compile(r"(?:d|day|drf|rf|dt|x)?[ _-]?(\d\d?)(?:\.0|st|nd|rd|th)?", re.IGNORECASE)
+YEARLESS = re.compile(rf"\d\d?[-/ ]?{MONTH_NAME}|{MONTH_NAME}[-/ ]?\d\d?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Header:
+    labels: tuple[str, ...]
+    headings: tuple[Heading, ...]
+    roles: dict[str, int]
+    """The column that plays each role."""
+    days: dict[int, int]
+    """In a wide table, the day of the month that a column is for."""
+    dates: tuple[int, ...]
+    """In a wide table, the columns that are headed by a date."""
+
+    @property
+    def wide(self) -> bool:
+        return bool(self.days or self.dates)
+
+    def heading(self, role: str) -> Heading:
+        return self.headings[self.roles[role]] if role in self.roles else Heading("")
+
+
+def days_in(labels: Sequence[str]) -> dict[int, int]:
+    """The columns that are numbered like days, if some of them count up."""
+    days = {column: int(found[1]) for column, label in enumerate(labels) if (found := _DAY.fullmatch(label))}
+    days = {column: day for column, day in days.items() if 1 <= day <= 31}
+    return days if any(days.get(column + 1) == day + 1 for column, day in days.items()) else {}
+
+
+def is_day_row(labels: Sequence[str]) -> bool:
+    """Whether a row has little but the days of a month, or dates."""
+    days = list(days_in(labels).values())
+    return (len(days) >= 28 and days == list(range(1, len(days) + 1))) or (
+        not labels[0] and len(labels) > 3 and sum(map(_is_dated, labels)) >= max(3, sum(map(bool, labels)) - 2)
+    )
+
+
+def strength(labels: Sequence[str], options: TableOptions) -> int:
+    """How many of a row's cells are known headings; 0 if the row is no header."""
+    across = len(days_in(labels)) + sum(map(_is_dated, labels))
+    known = {
+        heading.role or heading.quantity
+        for label in labels
+        if not label.endswith((":", "=")) and (heading := heading_of(label, options.columns)).known
+    }
+    numbers = sum(bool(re.fullmatch(r"[-+\d.,]*\d", label)) for label in labels)
+    if not known & KEY_ROLES or numbers > across + (across > 2) or (across == 1 and len(known) < 3):
+        return 0
+    return len(known) + across if len(known) + across >= 2 else 0
+
+
+def header_of(labels: Sequence[str], options: TableOptions, row: int) -> Header:
+    headings = [heading_of(label, options.columns) for label in labels]
+    days = days_in(labels)
+    dates = tuple(column for column, label in enumerate(labels) if _is_dated(label))
+    if len(set(days.values())) < len(days):
+        raise TableError("a day heads two columns; give each month a table of its own, or head columns by date", row)
+    quantities = {heading.quantity for heading in headings}
+    roles: dict[str, int] = {}
+    for column, heading in sorted(enumerate(headings), key=lambda item: item[1].rank):
+        if heading.name.lower() == "min" and "tmax" not in quantities and any(h.role == "time" for h in headings):
+            heading = headings[column] = replace(heading, role="minute", quantity=None)
+        if heading.role in (None, "other") or column in days:
+            continue
+        earlier = headings[roles.setdefault(str(heading.role), column)]
+        if roles[str(heading.role)] != column and earlier.rank == heading.rank and heading.role not in ("id", "name"):
+            if {earlier.zone, heading.zone} != {None} and earlier.zone != heading.zone:
+                # The same time in two zones: the date must go with the one that is used.
+                roles[str(heading.role)] = column if (heading.zone or "").upper() == "UTC" else roles[str(heading.role)]
+                continue
+            raise TableError(
+                f"both '{earlier.name}' and '{heading.name}' may hold the {heading.role}; "
+                f"rename one, or set `columns.{heading.role}`",
+                row,
+            )
+    if (days or dates) and not roles.keys() & {"id", "code", "name", "year", "lat"} and 0 not in (*days, *dates):
+        roles.setdefault("name", 0)
+    return Header(tuple(labels), tuple(headings), roles, days, dates)
+
+
+def _is_dated(label: str) -> bool:
+    return bool(YEARLESS.fullmatch(label)) or is_date(label)

@@ -1,0 +1,31 @@
+"""The settings that decide what a station table leaves open."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+DateOrder = Literal["day-first", "month-first", "year-first"]
+Notation = Literal["degrees", "minutes", "hundredths"]
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """None leaves a matter to the file. docs/stations.md describes each setting."""
+
+    date_order: DateOrder | None = None
+    positions: Notation | None = None
+    time_zone: str | None = None
+    time_of_day: str | None = None
+    month: str | None = None
+    quantity: str | None = None
+    columns: tuple[tuple[str, str], ...] = ()
+    """Pairs of what a column holds and its heading."""
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    gap_codes: tuple[str, ...] = ()
+    station_list: Path | None = None
+    station_list_digest: str = ""
+    """Makes a corrected list a change of settings, so that tables are read again."""
+    units: tuple[tuple[str, str], ...] = ()
+    """Pairs of a quantity and the units that the user declares for it, which the range check must know."""

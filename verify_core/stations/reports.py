@@ -1,0 +1,117 @@
+"""Reports as a file gives them, before any check: what all the kinds of station file are read into."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from verify_core.arrays import Floats, Integers, Mask
+from verify_core.errors import FileError
+from verify_core.readers.records import Statistic
+
+UNSTATED = -(2**62)
+"""A time that the file does not give. Other times are seconds since 1970, in UTC."""
+NO_SUCH_DAY = UNSTATED + 1
+
+_STATISTICS: dict[str | None, Statistic | None] = {"rain": "sum", "tmax": "max", "tmin": "min", None: None}
+
+
+@dataclass(frozen=True)
+class Named:
+    """The time in a file's path, for tables that hold none."""
+
+    time: datetime | None = None
+    days: int | None = None
+
+
+@dataclass(frozen=True)
+class Site:
+    """A station as one report gives it."""
+
+    id: str
+    lat: float
+    lon: float
+    unplaced: str = "unknown position"
+    """Why the position is NaN, if it is."""
+
+    @property
+    def fault(self) -> str | None:
+        if math.isnan(self.lat) or math.isnan(self.lon) or self.lat == self.lon == 0:
+            return self.unplaced
+        return None if abs(self.lat) <= 90 and -180 <= self.lon <= 360 else "impossible position"
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    quantity: str | None
+    units: str | None
+
+    @property
+    def statistic(self) -> Statistic | None:
+        return _STATISTICS.get(self.quantity, "instant")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Reports of one measure, with an entry in each array for each."""
+
+    values: Floats
+    sites: Integers
+    starts: Integers
+    ends: Integers
+    rows: Integers
+    sheets: Integers
+
+    def take(self, which: Mask | Integers | slice) -> "Series":
+        return Series(*(array[which] for array in vars(self).values()))
+
+    @staticmethod
+    def joined(parts: list["Series"]) -> "Series":
+        return Series(
+            *(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts), strict=True))
+        )
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A column that could not be read. That matters only to those who want it."""
+
+    measure: Measure
+    error: FileError
+    minor: bool
+    """Whether to pass over it when other columns serve the request."""
+
+
+@dataclass
+class Reports:
+    row_word: str = "row"
+    sites: list[Site] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    series: dict[Measure, list[Series]] = field(default_factory=dict)
+    unread: list[Unread] = field(default_factory=list)
+
+    def add_sites(self, sites: list[Site], index: Integers) -> Integers:
+        """Keeps the sites, and turns positions in them into positions among all."""
+        self.sites += sites
+        return index + (len(self.sites) - len(sites))
+
+    def add(
+        self,
+        measure: Measure,
+        values: Floats,
+        sites: Integers,
+        times: tuple[Integers, Integers],
+        rows: Integers,
+        sheet: str = "",
+    ) -> None:
+        if sheet not in self.sheets:
+            self.sheets.append(sheet)
+        series = Series(values, sites, *times, rows, np.full(len(rows), self.sheets.index(sheet), np.int16))
+        if (given := ~np.isnan(values)).any():
+            self.series.setdefault(measure, []).append(series.take(given))
+
+
+def time_of(seconds: int) -> datetime | None:
+    return None if seconds <= NO_SUCH_DAY else datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)

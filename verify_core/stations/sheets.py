@@ -1,0 +1,106 @@
+"""From a text file or a workbook to sheets of cells."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from verify_core.errors import FileError
+from verify_core.readers.text import read_text
+from verify_core.stations import cells as limits
+from verify_core.stations.cells import Cells, cells_of, too_large
+from verify_core.stations.faults import CutShortError, TableError, within
+from verify_core.stations.headers import is_day_row, strength
+from verify_core.stations.options import TableOptions
+from verify_core.stations.signatures import is_workbook
+from verify_core.stations.spaced import labels_of, words_of
+
+_HEADER_WITHIN = 300
+_MARKS = "\t;,|"
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    cells: Cells
+    name: str = ""
+    """Empty for a text file."""
+    lines: Sequence[str] | None = None
+    """The text's lines, if only spaces set its columns apart."""
+    unfinished: bool = False
+    """Whether the text ends within a line."""
+
+
+def check_size(path: Path, size: int) -> None:
+    if size > limits.MAX_BYTES:
+        raise FileError(path, f"it holds {size:,} bytes and the limit is {limits.MAX_BYTES:,}; split it")
+
+
+def sheets_of(path: Path, options: TableOptions) -> list[Sheet]:
+    check_size(path, path.stat().st_size)
+    with path.open("rb") as stream:
+        head = stream.read(8)
+    if is_workbook(head):
+        from verify_core.stations.workbooks import read_workbook
+
+        return [Sheet(cells, name) for name, cells in read_workbook(path, options.sheet)]
+    with within(path):
+        return [_text_sheet(read_text(path, options.encoding), options)]
+
+
+def _text_sheet(text: str, options: TableOptions) -> Sheet:
+    if text.count("\n") > limits.MAX_ROWS:
+        raise too_large()
+    if not text.strip():
+        raise CutShortError("the file is empty")
+    if (zero := text.find("\0")) >= 0:
+        if not text[zero:].strip("\0"):
+            raise CutShortError("the file ends in zero bytes; it is still being copied, or is damaged")
+        raise TableError("it holds a zero byte; the file is damaged or is not text", text.count("\n", 0, zero) + 1)
+    if text.lstrip()[:1] == "<":
+        raise TableError("the file is a web page or XML, whatever its name; open it and save it as CSV or xlsx")
+    unfinished = not text.rstrip(" \t").endswith("\n")
+    if delimiter := _delimiter(text[:1_000_000].split("\n")[:_HEADER_WITHIN], options):
+        return Sheet(cells_of(_delimited(text, delimiter)), unfinished=unfinished)
+    lines = text.replace("\f", "").expandtabs().split("\n")
+    return Sheet(cells_of(enumerate(map(words_of, lines), 1)), lines=lines, unfinished=unfinished)
+
+
+def _delimiter(lines: list[str], options: TableOptions) -> str | None:
+    """The mark that makes the best header of one of the first lines; None for spaces."""
+    best: dict[str | None, int] = dict.fromkeys((*_MARKS, None), 0)
+    for line in lines:
+        if len(line) > 100_000:
+            continue
+        marks = [mark for mark in _MARKS if mark in line]
+        for mark in marks:
+            labels = [label.strip() for label in next(csv.reader([line], delimiter=mark, skipinitialspace=True))]
+            best[mark] = max(best[mark], strength(labels, options), 28 * is_day_row(labels))
+        if not any(best[mark] for mark in marks) and len(line) < 5000:
+            best[None] = max(best[None], strength(labels_of(line, options)[0], options))
+    # A title can look like a header to a split at spaces, so a mark wins if the lines after it have the mark too.
+    mark = max(_MARKS, key=best.__getitem__)
+    usual = sum(mark in line for line in lines) > sum(bool(line.strip()) for line in lines) / 2
+    return mark if best[mark] and (usual or best[mark] >= best[None]) else None
+
+
+def _delimited(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    # The added line shows whether a quotation is still open at the end.
+    reader = csv.reader(io.StringIO(f"{text}\n\0"), delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith("\0"):
+                if cells != ["\0"]:
+                    fault = CutShortError if reader.line_num - start <= 1 else TableError
+                    raise fault("a quotation mark is never closed; the file is damaged or cut short", start)
+                return
+            if reader.line_num > start and any(
+                cell.count(delimiter) >= 2 and "\n" in cell and cell.count(delimiter) >= len(cells) - 1
+                for cell in cells
+            ):
+                raise TableError("a quotation mark swallows the rows after it; remove or close it", start)
+            yield start, cells
+            start = reader.line_num + 1
+    except csv.Error:
+        raise TableError("a cell is far too long; is a quotation mark left open?", start) from None

@@ -1,0 +1,219 @@
+"""Surface reports in BUFR, in WMO's templates and the older ones of ECMWF, decoded by ecCodes."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import eccodes
+import numpy as np
+
+from verify_core.errors import FileError, ShortFileError
+from verify_core.stations import cells as limits
+from verify_core.stations.numbers import TRACE_MM
+from verify_core.stations.reports import NO_SUCH_DAY, UNSTATED, Measure, Reports, Site
+from verify_core.stations.sites import station_id
+
+_SURFACE = (0, 1)
+_TRACE = -0.1
+_RAIN, _TMAX, _TMIN = Measure("rain", "rain", "mm"), Measure("tmax", "tmax", "K"), Measure("tmin", "tmin", "K")
+_SPEED, _DIRECTION = Measure("windSpeed", "speed10", "m/s"), Measure("windDirection", "direction10", "degrees")
+_INSTANT = {
+    "airTemperature": Measure("airTemperature", "t2m", "K"),
+    "dewpointTemperature": Measure("dewpointTemperature", None, "K"),
+    "pressureReducedToMeanSeaLevel": Measure("pressureReducedToMeanSeaLevel", "mslp", "Pa"),
+    "relativeHumidity": Measure("relativeHumidity", "rh2m", "%"),
+    "windSpeed": _SPEED,
+    "windDirection": _DIRECTION,
+}
+_OVER_A_PERIOD = re.compile(
+    r"(totalPrecipitation|maximumTemperature|minimumTemperature)"
+    r"(?:(?:At2M)?Past(\d+)Hours?|OrTotalWaterEquivalent|AtHeightAndOverPeriodSpecified)"
+)
+_PERIODIC = {"totalPrecipitation": _RAIN, "maximumTemperature": _TMAX, "minimumTemperature": _TMIN}
+_CLOCK = ("year", "month", "day", "hour", "minute")
+_NUMBERS = (*_CLOCK, "blockNumber", "stationNumber", "latitude", "longitude")
+_NAMES = ("shipOrMobileLandStationIdentifier", "wigosLocalIdentifierCharacter", "stationOrSiteName")
+_REPLICATIONS = tuple(f"{size}elayedDescriptorReplicationFactor" for size in ("d", "shortD", "extendedD"))
+
+Period = tuple[str, int]
+"""The key of a time displacement, and the seconds in its unit."""
+
+
+@dataclass
+class _Plan:
+    """The keys of one subset that matter. Messages of one shape share it, since listing keys is slow."""
+
+    first: dict[str, str] = field(default_factory=dict)
+    periodic: list[tuple[Measure, str, int | tuple[Period, ...]]] = field(default_factory=list)
+    """With the period's hours, or the displacements that come before the key."""
+
+
+def read_synop(path: Path) -> Reports:
+    sites: dict[Site, int] = {}
+    found: dict[Measure, list[tuple[float, int, int, int, int]]] = defaultdict(list)
+    plans: dict[bytes, list[_Plan]] = {}
+    for number, message in enumerate(_messages(path), 1):
+        try:
+            for site, readings in _subsets(message, plans):
+                index = sites.setdefault(site, len(sites))
+                for measure, value, start, end in readings:
+                    found[measure].append((value, index, start, end, number))
+        except eccodes.CodesInternalError as error:
+            raise FileError(path, f"BUFR message {number} is damaged, or uses unknown tables ({error})") from None
+    if not sites:
+        raise FileError(path, "none of its BUFR messages is a surface report (SYNOP)")
+    reports = Reports("message", list(sites))
+    for measure, entries in found.items():
+        values, places, starts, ends, numbers = map(np.array, zip(*entries, strict=True))
+        reports.add(measure, values, places, (starts, ends), numbers)
+    return reports
+
+
+def _messages(path: Path) -> Iterator[bytes]:
+    """ecCodes would pass over a damaged message in silence, so they are found here."""
+    content = path.read_bytes()
+    spans: list[slice] = []
+    end = 0
+    while (start := content.find(b"BUFR", end)) >= 0 and b"7777" not in content[end:start]:
+        number = len(spans) + 1
+        end = start + int.from_bytes(content[start + 4 : start + 7])
+        if end > len(content) or start + 8 > len(content):
+            raise ShortFileError(path, f"the file is truncated within BUFR message {number}")
+        if end < start + 12 or content[end - 4 : end] != b"7777":
+            raise FileError(path, f"BUFR message {number} is damaged: it does not end where it says")
+        if number > limits.MAX_ROWS:
+            raise FileError(path, f"it has more than {limits.MAX_ROWS:,} messages; split it")
+        spans.append(slice(start, end))
+    if start >= 0 or b"7777" in content[end:]:
+        raise FileError(path, f"BUFR message {len(spans) + 1} is damaged: its start is missing")
+    if content[end:].endswith((b"B", b"BU", b"BUF")):
+        raise ShortFileError(path, f"the file is truncated at the start of BUFR message {len(spans) + 1}")
+    return (content[span] for span in spans)
+
+
+def _subsets(
+    message: bytes, plans: dict[bytes, list[_Plan]]
+) -> Iterator[tuple[Site, list[tuple[Measure, float, int, int]]]]:
+    handle = eccodes.codes_new_from_message(message)
+    try:
+        count = eccodes.codes_get_long(handle, "numberOfSubsets")
+        if eccodes.codes_get_long(handle, "dataCategory") not in _SURFACE or not count:
+            return
+        eccodes.codes_set_long(handle, "skipExtraKeyAttributes", 1)
+        eccodes.codes_set_long(handle, "unpack", 1)
+        compressed = eccodes.codes_get_long(handle, "compressedData")
+        keys = ("unexpandedDescriptors", "masterTablesVersionNumber", *_REPLICATIONS)
+        arrays = [eccodes.codes_get_long_array(handle, key) for key in keys if eccodes.codes_is_defined(handle, key)]
+        shape = b"|".join([f"{count},{compressed}".encode(), *(array.tobytes() for array in arrays)])
+        if shape not in plans:
+            plans[shape] = _plans(message)
+        values = _Values(handle, bool(compressed))
+        for subset, plan in enumerate(plans[shape][:1] * count if compressed else plans[shape]):
+            yield _report(plan, values, subset)
+    finally:
+        eccodes.codes_release(handle)
+
+
+def _plans(message: bytes) -> list[_Plan]:
+    handle = eccodes.codes_new_from_message(message)
+    try:
+        eccodes.codes_set_long(handle, "unpack", 1)
+        plans, periods, previous = [_Plan()], list[Period](), ""
+        for key in _keys(handle):
+            name = key.rpartition("#")[2]
+            if name == "subsetNumber" and plans[-1].first:
+                plans.append(_Plan())
+                periods = []
+            elif name == "timePeriod":
+                unit = {"h": 3600, "min": 60, "d": 86400}.get(eccodes.codes_get_string(handle, f"{key}->units"), 0)
+                periods = [*(periods[-1:] if previous == name else []), (key, unit)]
+            elif found := _OVER_A_PERIOD.fullmatch(name):
+                plans[-1].periodic.append((_PERIODIC[found[1]], key, int(found[2]) if found[2] else tuple(periods)))
+            elif key[0] == "#" and (bare := re.sub(r"At(?:2|10)M$", "", name)) in (*_INSTANT, *_NUMBERS, *_NAMES):
+                plans[-1].first.setdefault(bare, key)
+            previous = name
+        return plans
+    finally:
+        eccodes.codes_release(handle)
+
+
+def _keys(handle: Any) -> list[str]:
+    iterator = eccodes.codes_bufr_keys_iterator_new(handle)
+    keys = []
+    while eccodes.codes_bufr_keys_iterator_next(iterator):
+        keys.append(eccodes.codes_bufr_keys_iterator_get_name(iterator))
+    eccodes.codes_bufr_keys_iterator_delete(iterator)
+    return [key for key in keys if "->" not in key]
+
+
+@dataclass
+class _Values:
+    """In a compressed message a key has a value for each subset, or one for all."""
+
+    handle: Any
+    compressed: bool
+    arrays: dict[str, Any] = field(default_factory=dict)
+
+    def number(self, key: str | None, subset: int) -> float:
+        if key is None:
+            return math.nan
+        if self.compressed:
+            value = float(self._entry(key, subset, eccodes.codes_get_double_array))
+        else:
+            value = eccodes.codes_get_double(self.handle, key)
+        # Rounding undoes the error of decimal scaling, so that equal reports compare equal.
+        return math.nan if value == eccodes.CODES_MISSING_DOUBLE else round(float(value), 6)
+
+    def text(self, key: str, subset: int) -> str:
+        try:
+            text = str(self._entry(key, subset, eccodes.codes_get_string_array))
+        except UnicodeError:
+            return ""
+        return text.strip() if text.isascii() and text.isprintable() else ""
+
+    def _entry(self, key: str, subset: int, get: Any) -> Any:
+        if key not in self.arrays:
+            self.arrays[key] = get(self.handle, key)
+        return self.arrays[key][subset if len(self.arrays[key]) > 1 else 0]
+
+
+def _report(plan: _Plan, values: _Values, subset: int) -> tuple[Site, list[tuple[Measure, float, int, int]]]:
+    *clock, block, station, lat, lon = (values.number(plan.first.get(name), subset) for name in _NUMBERS)
+    if math.isnan(block + station):
+        ship, local, name = (values.text(plan.first[key], subset) if key in plan.first else "" for key in _NAMES)
+        identity = station_id(local or ("" if ship == "SHIP" else ship), name, lat, lon)
+    else:
+        identity = f"{block:02.0f}{station:03.0f}"
+    time = _seconds(clock)
+    instant = {measure: values.number(plan.first.get(name), subset) for name, measure in _INSTANT.items()}
+    if instant[_DIRECTION] == 0 and instant[_SPEED] > 0:  # North is 360; 0 with a speed is a variable wind.
+        instant[_DIRECTION] = math.nan
+    readings = [(measure, value, time, time) for measure, value in instant.items() if not math.isnan(value)]
+    for measure, key, period in plan.periodic:
+        if math.isnan(value := values.number(key, subset)):
+            continue
+        if isinstance(period, int):
+            shifts = [-3600.0 * period]
+        else:
+            shifts = [values.number(name, subset) * (unit or math.nan) for name, unit in period]
+        # One displacement is the start of a period that ends now; two are its start and its end.
+        before, after = [*(shifts or [math.nan]), 0][:2]
+        end = time + int(after) if after <= 0 and time != NO_SUCH_DAY else time
+        start = time + int(before) if before < (after if after <= 0 else 0) and time != NO_SUCH_DAY else UNSTATED
+        readings.append((measure, TRACE_MM if measure is _RAIN and value == _TRACE else value, start, end))
+    return Site(identity, lat, lon), readings
+
+
+def _seconds(clock: list[float]) -> int:
+    try:
+        year, month, day, hour = map(int, clock[:4])
+        return int(
+            datetime(year, month, day, hour, 0 if math.isnan(clock[4]) else int(clock[4]), tzinfo=UTC).timestamp()
+        )
+    except ValueError:
+        return NO_SUCH_DAY
