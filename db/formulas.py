@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from verify_core.scores import Score, arithmetic
+from verify_core.scores import SCORES, Score, arithmetic, families
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,12 @@ class Sql:
 
     def __mul__(self, other: "Sql | float") -> "Sql":
         return Sql(f"({self} * {other})")
+
+    def __truediv__(self, constant: float) -> "Sql":
+        return Sql(f"({self} / {float(constant)})")
+
+    def __neg__(self) -> "Sql":
+        return Sql(f"(- {self})")
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -65,7 +71,19 @@ _BY_HAND = {
 
 def as_sql(score: Score) -> str | None:
     """The score over columns named as its family's sums; None if it has no SQL form."""
+    if score.family not in families() or score.family.size or score.parts:
+        return None
     if score.family.vectors:
         return _BY_HAND.get(score.name)
     columns: list[Any] = [Sql(f"{name}::float8") for name in score.family.names()]
-    return str(score.formula(score.family(*columns)))
+    try:
+        expression: object = score.formula(score.family(*columns))
+    except (TypeError, AttributeError):
+        # The formula goes beyond the operations of `arithmetic`.
+        return None
+    return str(expression) if isinstance(expression, Sql) else None
+
+
+def scores_without_sql() -> list[str]:
+    """The scores that the views do not hold."""
+    return [name for name, score in SCORES.items() if as_sql(score) is None]

@@ -9,11 +9,14 @@ from sqlalchemy import (
     Connection,
     Integer,
     Table,
+    and_,
     case,
     cast,
     func,
+    literal,
     literal_column,
     null,
+    or_,
     select,
 )
 
@@ -23,7 +26,8 @@ from verify_core.names import plain, suggestion
 from verify_core.periods import Period
 from verify_core.regions.catalogue import BUILT_IN
 from verify_core.scores import Score
-from verify_core.statistics.sums import Rows, Sums, stacked
+from verify_core.statistics.sums import Rows, Sums, pooled, stacked
+from verify_core.statistics.thresholds import Threshold
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,11 @@ class Selection:
     lead_hours: Sequence[int] = ()
     thresholds: Sequence[float] = ()
     pool_cycles: bool = False
+    local_thresholds: Sequence[Threshold] = ()
+    """`thresholds` are fixed values, with any comparison; these are percentiles of each place's climate."""
+
+    def admits(self, family: type[Sums]) -> bool:
+        return "threshold" in family.keys or not (self.thresholds or self.local_thresholds)
 
     def units(self) -> list[ColumnElement[bool]]:
         lists: dict[str, Sequence[object]] = {
@@ -58,11 +67,15 @@ class Selection:
         return conditions
 
     def rows(self, table: Table) -> list[ColumnElement[bool]]:
-        conditions = self.units()
-        if self.regions:
-            conditions.append(table.c.region.in_(self.regions))
-        if self.thresholds:
-            conditions.append(table.c.threshold.in_(self.thresholds))
+        return [*self.units(), *self.keys(table)]
+
+    def keys(self, table: Table) -> list[ColumnElement[bool]]:
+        conditions: list[ColumnElement[bool]] = [table.c.region.in_(self.regions)] if self.regions else []
+        if self.thresholds or self.local_thresholds:
+            comparison = table.c.get("comparison", literal(">="))
+            fixed = and_(table.c.threshold.in_(self.thresholds), ~comparison.endswith("q"))
+            local = [and_(table.c.threshold == t.value, comparison == t.comparison) for t in self.local_thresholds]
+            conditions.append(or_(fixed, *local))
         return conditions
 
     def series(self) -> list[Any]:
@@ -76,10 +89,10 @@ class Selection:
 
 
 def pooled_sums(connection: Connection, selection: Selection, scores: Sequence[Score]) -> list[Rows[Sums]]:
-    """The totals that the scores need."""
+    """The totals that the scores need, of those that are stored."""
     found = []
     for family in dict.fromkeys(score.family for score in scores):
-        if selection.thresholds and "threshold" not in family.keys:
+        if family not in RESULT_TABLES or not selection.admits(family):
             continue
         table = RESULT_TABLES[family]
         group = [*selection.series(), table.c.region, *(table.c[key] for key in family.keys)]
@@ -88,7 +101,7 @@ def pooled_sums(connection: Connection, selection: Selection, scores: Sequence[S
         names = [*(column.name for column in group), "cases"]
         result = connection.execute(query.group_by(*(literal_column(str(n + 1)) for n in range(len(group)))))
         found += stacked(family, ((dict(zip(names, row, strict=False)), row[len(names) :]) for row in result))
-    return found
+    return pooled(found)
 
 
 def stored_names(connection: Connection, column: str, given: Sequence[str], also: Sequence[str] = ()) -> list[str]:

@@ -10,6 +10,9 @@ from verify_core.statistics.sums import Sums
 _SERIES = ("model", "observation", "variable", "region", "cycle_hour", "lead_day", "lead_hours")
 _METHOD = ("window_hours", "weights", "grid")
 _KEYS = {"threshold": "float8", "comparison": "text", "scale": "integer"}
+LATER_KEYS = ("edges", "observed_class")
+"""The order of the last columns. PostgreSQL lets a view gain columns only at its end, so add new keys here."""
+_TYPES = {float: "float8", int: "integer", str: "text", tuple: "float8[]"}
 
 _MONTH = "extract(month FROM valid_date)::integer"
 _SEASON_ROWS = ", ".join(
@@ -47,23 +50,26 @@ _VIEWS = (
 
 
 def view_statements() -> list[str]:
+    formulas = {f: {s.name: sql for s in scores_of(f) if (sql := as_sql(s))} for f in families()}
+    kinds = {key: _TYPES[kind] for family in formulas if formulas[family] for key, kind in family.keys.items()}
+    later = {key: kinds[key] for key in (*LATER_KEYS, *sorted(kinds)) if key not in _KEYS}
     statements = []
     for view in _VIEWS:
-        parts = filter(None, (_select(view, family) for family in families()))
+        parts = (_select(view, family, found, later) for family, found in formulas.items() if found)
         statements.append(f"CREATE OR REPLACE VIEW {view.name} AS\n" + "\nUNION ALL\n".join(parts))
         statements.append(f"COMMENT ON VIEW {view.name} IS '{view.comment}'")
     return statements
 
 
-def _select(view: _View, family: type[Sums]) -> str | None:
-    formulas = {score.name: sql for score in scores_of(family) if (sql := as_sql(score))}
-    if not formulas:
-        return None
+def _select(view: _View, family: type[Sums], formulas: dict[str, str], later: dict[str, str]) -> str:
     group = [*_SERIES, *_METHOD, *(f"sums.{key}" for key in family.keys)]
-    totals = [f"{'vector_sum' if name in family.vectors else 'sum'}({name}) AS {name}" for name in family.names()]
+    totals = [f"{'vector_sum' if name in family.vectors else 'sum'}(sums.{name}) AS {name}" for name in family.names()]
     period = [f"{expression} AS {name}" for name, expression in view.period.items()]
-    keys = [key if key in family.keys else f"NULL::{kind} AS {key}" for key, kind in _KEYS.items()]
-    columns = [*_SERIES, *view.period, *keys, "score", "value", "cases", "pairs::bigint AS pairs", *_METHOD]
+    keys, last = (
+        [f"{key if key in family.keys else 'NULL'}::{kind} AS {key}" for key, kind in kinds.items()]
+        for kinds in (_KEYS, later)
+    )
+    columns = [*_SERIES, *view.period, *keys, "score", "value", "cases", "pairs::bigint AS pairs", *_METHOD, *last]
     names = ", ".join(f"('{name}')" for name in formulas)
     # One CASE over the names lets PostgreSQL work out only the scores that a query asks for.
     value = " ".join(f"WHEN '{name}' THEN {sql}" for name, sql in formulas.items())

@@ -22,7 +22,8 @@ def print_rows(rows: Sequence[Row], columns: Sequence[str], form: OutputFormat) 
     elif form is OutputFormat.CSV:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(columns)
-        writer.writerows([_whole(row.get(name)) for name in columns] for row in rows)
+        lists = (map(row.get, columns) for row in rows)
+        writer.writerows([_whole(x) if isinstance(x, float) else x for x in values] for values in lists)
     elif rows:
         used = [name for name in columns if any(row.get(name) not in (None, "") for row in rows)]
         print(grid(used, [[row.get(name) for name in used] for row in rows]))
@@ -42,6 +43,14 @@ def grid(header: Sequence[str], body: Sequence[Sequence[Any]]) -> str:
 
 def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def with_bounds(values: Sequence[tuple[float | None, float | None, float | None]]) -> list[str]:
+    """A column of values, each followed by its interval if it has one, lined up."""
+    decimals = _decimals([value for value, _, _ in values])
+    shown = [[_shown(number, decimals) for number in numbers] for numbers in values]
+    width = max(len(value) for value, _, _ in shown)
+    return [value.rjust(width) + (f" ({lower}, {upper})" if lower else "") for value, lower, upper in shown]
 
 
 def _decimals(values: Sequence[Any]) -> int:

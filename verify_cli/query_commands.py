@@ -1,4 +1,4 @@
-"""Commands that read the database. They never import Prefect."""
+"""The command that pools stored results. It never imports Prefect."""
 
 from typing import Annotated
 
@@ -17,62 +17,68 @@ from verify_cli.options import (
     configuration,
     listed,
     period_of,
-    region_list,
 )
 from verify_cli.output import say
+from verify_cli.selecting import Names, Numbers, PoolCycles, Thresholds, model_names, selection_of
+from verify_core.errors import ConfigError
 
 app = typer.Typer()
-
-_Names = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this one; repeatable.")]
-_Numbers = Annotated[list[int] | None, typer.Option(metavar="N", help="Only this one; repeatable.")]
 
 
 @app.command()
 def query(
     context: typer.Context,
     models: Models = None,
-    variable: _Names = None,
-    observation: _Names = None,
+    variable: Names = None,
+    observation: Names = None,
     regions: Regions = None,
     month: Month = None,
     season: Season = None,
     first: From = None,
     last: To = None,
-    cycle_hour: _Numbers = None,
-    lead_day: _Numbers = None,
-    lead_hours: _Numbers = None,
-    threshold: Annotated[list[str] | None, typer.Option(metavar="VALUE", help="Only scores of this event.")] = None,
+    cycle_hour: Numbers = None,
+    lead_day: Numbers = None,
+    lead_hours: Numbers = None,
+    threshold: Thresholds = None,
     scores: Scores = None,
-    pool_cycles: Annotated[bool, typer.Option("--pool-cycles", help="Pool the cycle hours.")] = False,
+    pool_cycles: PoolCycles = False,
+    reference: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="Give the skill over this model, on common cases.")
+    ] = None,
+    intervals: Annotated[bool, typer.Option(help="95 % intervals, from resampling the days.")] = True,
+    quartiles: Annotated[
+        bool, typer.Option("--daily-quartiles", help="Add the median and quartiles of the daily values.")
+    ] = False,
     form: Format = OutputFormat.TABLE,
 ) -> None:
-    """Scores of all the pairs in a period, by model, region, lead and threshold."""
-    from db.connection import engine_for
-    from db.queries import Selection, pooled_sums, stored_names, stored_regions
+    """Scores of all the pairs in a period, by model, region, lead and threshold, with their intervals."""
+    from db.score_rows import score_rows, skill_rows
+    from db.series import snapshot
     from verify_cli.score_tables import print_scores
-    from verify_core.scores import scores_named
-    from verify_core.scores.table import score_table
-    from verify_core.statistics.thresholds import parse_thresholds
 
-    period, wanted = period_of(month, season, first, last), scores_named(listed(scores))
-    config = configuration(context)
-    variables = [entry.variable for entry in config.verifications]
-    sources = [entry.observation.name for entry in config.verifications]
-    # One snapshot, so that a run that commits meanwhile is in every table or in none.
-    with engine_for(config).connect().execution_options(isolation_level="REPEATABLE READ") as connection:
-        selection = Selection(
+    if reference and quartiles:
+        raise ConfigError("give only one of --reference and --daily-quartiles")
+    period, config = period_of(month, season, first, last), configuration(context)
+    with snapshot(config) as connection:
+        selection = selection_of(
+            config,
+            connection,
             period,
-            stored_names(connection, "model", listed(models), list(config.models)),
-            stored_names(connection, "observation", listed(observation), sources),
-            stored_names(connection, "variable", listed(variable), variables),
-            stored_regions(connection, region_list(regions)),
-            cycle_hour or (),
-            lead_day or (),
-            lead_hours or (),
-            [event.value for event in parse_thresholds(listed(threshold))],
-            pool_cycles,
+            models=models,
+            observations=observation,
+            variables=variable,
+            regions=regions,
+            cycle_hours=cycle_hour,
+            lead_days=lead_day,
+            lead_hours=lead_hours,
+            thresholds=threshold,
+            pool_cycles=pool_cycles,
         )
-        rows = score_table(pooled_sums(connection, selection, wanted), wanted)
+        if reference:
+            (reference,) = model_names(config, connection, [reference])
+            rows = skill_rows(connection, selection, reference, listed(scores), intervals=intervals)
+        else:
+            rows = score_rows(config, connection, selection, listed(scores), intervals=intervals, quartiles=quartiles)
     if not rows:
         say("No results match. `nwpverify status` shows what has been scored.")
     print_scores(rows, form)

@@ -5,7 +5,7 @@ interval = resampled.interval(score.formula, score.limits)
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any, Generic, TypeVar
@@ -77,7 +77,7 @@ class Replicates:
             notes[defined & shaky] = f"too few {self.unit} decide this score for an interval"
         return notes
 
-    def interval(self, limits: tuple[float, float] = (-math.inf, math.inf)) -> Interval:
+    def interval(self, limits: tuple[float | Floats, float | Floats] = (-math.inf, math.inf)) -> Interval:
         """Percentiles of the resamples, moved for skewness and widened for the sample's size and correlation."""
         value, notes = self.value, self.notes()
         if not self.enough:
@@ -111,6 +111,12 @@ class Resampled(Generic[S]):
     def replicates(self, formula: Callable[[Any], Floats]) -> Replicates:
         values = np.moveaxis(formula(self.sums), 0, -1)
         return Replicates(np.ascontiguousarray(values), self.days, self.serial, self.unit, self.enough)
+
+    def stacked(self, formulas: Sequence[Callable[[Any], Floats]]) -> Replicates:
+        """Every value of every formula along one axis, which is quicker than taking them singly."""
+        each = [self.replicates(formula).values for formula in formulas]
+        values = np.concatenate([part.reshape(-1, part.shape[-1]) for part in each])
+        return Replicates(values, self.days, self.serial, self.unit, self.enough)
 
     def interval(
         self, formula: Callable[[Any], Floats], limits: tuple[float, float] = (-math.inf, math.inf)

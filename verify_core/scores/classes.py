@@ -1,6 +1,5 @@
 """Scores of the table of classes, such as IMD's seven classes of daily rain."""
 
-import itertools
 import math
 
 import numpy as np
@@ -10,11 +9,7 @@ from verify_core.scores.arithmetic import ratio
 from verify_core.scores.registry import POSITIVE, SHARE, SIGNED_SHARE, score
 from verify_core.statistics.deterministic import ClassTable
 from verify_core.statistics.sums import Labels
-
-
-def class_names(edges: tuple[float, ...]) -> list[str]:
-    inner = [f"{low:g} to <{high:g}" for low, high in itertools.pairwise(edges)]
-    return [f"<{edges[0]:g}", *inner, f">={edges[-1]:g}"]
+from verify_core.statistics.thresholds import class_names
 
 
 def _cells(labels: Labels) -> list[Labels]:

@@ -1,11 +1,13 @@
 """The long table of scores that commands print: one value a row."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from verify_core.scores.registry import Score
-from verify_core.statistics.sums import Rows, Sums
+from verify_core.statistics.sums import Labels, Rows, Sums
 
 COLUMNS = (
     "model",
@@ -29,29 +31,95 @@ COLUMNS = (
     "observed_class",
     "weights",
     "grid",
+    "events",
+    "few_events",
+    "note",
+    "edges",
+    "probability",
+    "rank",
+    "cost_loss",
+    "spread_class",
 )
+"""Every row has these. A family's further keys, and the further labels of a score's parts, follow them."""
+
+FEW_EVENTS = 10
 
 ScoreRow = dict[str, Any]
+Results = Mapping[str, NDArray[Any]]
+"""Columns of the table for one score, each shaped as the result of its formula."""
+EventCounts = Mapping[tuple[Any, ...], int]
 
 _SERIES = ("model", "observation", "variable", "window_hours", "weights", "grid", "region")
-_ORDER = (*_SERIES, "cycle_hour", "lead_day", "lead_hours", "threshold", "comparison", "scale")
+_EVENT = (*_SERIES, "cycle_hour", "lead_day", "lead_hours", "threshold", "comparison")
+_ORDER = (*_EVENT, "scale")
 
 
 def score_table(families: Iterable[Rows[Sums]], scores: Sequence[Score]) -> list[ScoreRow]:
     """Apply each score to the rows of its family. What is undefined or does not apply is None."""
-    groups = [group for rows in families for group in _score_rows(rows, scores)]
+    families = list(families)
+    events = event_counts(families)
+    groups: list[list[ScoreRow]] = []
+    for rows in families:
+        results = [(s, {"value": s.formula(rows.sums)}) for s in scores if s.family is type(rows.sums)]
+        groups += row_groups(rows, results, events)
+    return in_order(groups)
+
+
+def event_counts(families: Iterable[Rows[Sums]]) -> EventCounts:
+    """How often each event was observed, for the families that do not count that themselves."""
+    return {
+        _event(labels): round(count)
+        for rows in families
+        if (counts := rows.sums.observed_events()) is not None
+        for labels, count in zip(rows.labels, counts.tolist(), strict=True)
+    }
+
+
+def row_groups(
+    rows: Rows[Sums], results: Sequence[tuple[Score, Results]], events: EventCounts
+) -> Iterator[list[ScoreRow]]:
+    """The table's rows for each row of sums."""
+    lists = [(score, list(found), list(zip(*map(_listed, found.values()), strict=True))) for score, found in results]
+    names = [name for name in dict.fromkeys((*COLUMNS, *rows.sums.keys)) if name != rows.sums.size]
+    own = rows.sums.observed_events()
+    for index, labels in enumerate(rows.labels if results else ()):
+        shared = {name: _plain(labels.get(name)) for name in names} | {"pairs": round(rows.sums.pairs[index])}
+        if (count := events.get(_event(labels)) if own is None else round(own[index])) is not None:
+            shared |= {"events": count, "few_events": count < FEW_EVENTS}
+        group = []
+        for score, columns, values in lists:
+            parts = zip(score.parts(labels), zip(*values[index], strict=True), strict=True) if score.parts else None
+            for part, found in parts or [({}, values[index])]:
+                row = {**shared, **part, "score": score.name}
+                remark = row["note"]
+                row.update(zip(columns, found, strict=True))
+                if remark:
+                    row["note"] = "; ".join(dict.fromkeys(filter(None, (remark, row["note"]))))
+                group.append(row)
+        yield group
+
+
+def in_order(groups: list[list[ScoreRow]]) -> list[ScoreRow]:
     groups.sort(key=lambda group: [(group[0][name] is not None, group[0][name]) for name in _ORDER])
     return [row for group in groups for row in group]
 
 
-def _score_rows(rows: Rows[Sums], scores: Sequence[Score]) -> Iterator[list[ScoreRow]]:
-    values = [(s, s.formula(rows.sums).tolist()) for s in scores if s.family is type(rows.sums)]
-    for index, labels in enumerate(rows.labels if values else ()):
-        shared = {name: labels.get(name) for name in COLUMNS} | {"pairs": round(rows.sums.pairs[index])}
-        group = []
-        for score, column in values:
-            parts = zip(score.parts(labels), column[index], strict=True) if score.parts else None
-            for part, value in parts or [({}, column[index])]:
-                defined = value + 0.0 if math.isfinite(value) else None
-                group.append({**shared, **part, "score": score.name, "value": defined})
-        yield group
+def columns_of(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    further = (name for row in rows if len(row) > len(COLUMNS) for name in row)
+    return list(dict.fromkeys((*COLUMNS, *dict.fromkeys(further))))
+
+
+def _event(labels: Labels) -> tuple[Any, ...]:
+    return (*map(labels.get, _EVENT), labels.get("observed_class"))
+
+
+def _plain(label: Any) -> Any:
+    return " ".join(f"{number:g}" for number in label) if isinstance(label, tuple) else label
+
+
+def _listed(values: NDArray[Any]) -> Any:
+    if values.dtype.kind != "f":
+        return values.tolist()
+    listed = (values + 0.0).astype(object)
+    listed[~np.isfinite(values)] = None
+    return listed.tolist()

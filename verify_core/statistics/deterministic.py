@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from verify_core.arrays import Floats
-from verify_core.statistics.sums import Sums
+from verify_core.statistics.sums import Sums, counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,10 @@ class ContingencyTable(Sums):
 
     table: ClassVar[str] = "contingency_tables"
     keys: ClassVar[Mapping[str, type]] = {"threshold": float, "comparison": str}
+
+    def observed_events(self) -> Floats:
+        events = self.hits + self.misses
+        return counted(events, events + self.false_alarms + self.correct_negatives, self.pairs)
 
 
 @dataclass(frozen=True, eq=False)

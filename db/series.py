@@ -1,0 +1,118 @@
+"""Reading stored sums case by case, a series at a time, so that memory does not grow with the selection."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import ARRAY, BigInteger, Connection, Double, any_, bindparam, cast, func, select, text
+from sqlalchemy.dialects.postgresql import array
+
+from db.connection import engine_for
+from db.queries import Selection
+from db.schema import RESULT_TABLES, units
+from verify_core.arrays import Integers
+from verify_core.config import Config
+from verify_core.statistics.cases import Cases, gathered
+from verify_core.statistics.sums import Labels, Sums
+
+# How array_send writes a two-dimensional array of doubles: a header, then each value after its length.
+_HEADER_BYTES = 28
+_ELEMENT = np.dtype([("length", ">i4"), ("value", ">f8")])
+
+
+class Case(NamedTuple):
+    """What two models must share for a result of each to be compared. Cases sort by date."""
+
+    valid_date: date
+    window_end: datetime
+    cycle: datetime
+    subject: str
+
+
+class Stored(NamedTuple):
+    id: int
+    forecast_extract: str
+    observation_extract: str
+
+
+@dataclass(frozen=True)
+class Series:
+    """The scored units that are pooled together."""
+
+    labels: Labels
+    units: dict[Case, Stored]
+
+
+@contextmanager
+def snapshot(config: Config) -> Iterator[Connection]:
+    """A connection for which a run that commits meanwhile is in every table or in none."""
+    with engine_for(config).connect().execution_options(isolation_level="REPEATABLE READ") as connection:
+        yield connection
+
+
+def find_series(connection: Connection, selection: Selection) -> list[Series]:
+    labels, others = selection.series(), [units.c[name] for name in (*Case._fields, *Stored._fields)]
+    query = select(*labels, *others).where(*selection.units(), units.c.scored_at.is_not(None))
+    found: dict[tuple[Any, ...], dict[Case, Stored]] = defaultdict(dict)
+    start, middle = len(labels), len(labels) + len(Case._fields)
+    for row in connection.execute(query.order_by(*others[: len(Case._fields)])):
+        found[row[:start]][Case(*row[start:middle])] = Stored(*row[middle:])
+    # The embedded server may never run long enough to gather statistics, and would then scan a table for each series.
+    connection.execute(text("SET LOCAL enable_seqscan = off; SET LOCAL jit = off; SET LOCAL work_mem = '64MB'"))
+    return [Series(dict(zip((c.name for c in labels), key, strict=True)), kept) for key, kept in found.items()]
+
+
+def days_of(cases: Iterable[Case]) -> Integers:
+    return np.array([case.valid_date.toordinal() for case in cases])
+
+
+class SumsReader:
+    """Reads some families for one series after another."""
+
+    def __init__(self, connection: Connection, selection: Selection, families: Iterable[type[Sums]]) -> None:
+        self._connection = connection
+        wanted = [family for family in dict.fromkeys(families) if family in RESULT_TABLES and selection.admits(family)]
+        self._queries = {family: self._query(family, selection) for family in wanted}
+
+    def read(self, series: Series, axis: Sequence[Case] | None = None) -> list[Cases]:
+        """Along the series' own cases, or along an `axis` that holds them among others."""
+        axis = list(series.units) if axis is None else axis
+        places = {series.units[case].id: place for place, case in enumerate(axis) if case in series.units}
+        ids, positions = np.array(sorted(places.items())).T
+        driver: Any = self._connection.connection.driver_connection
+        parts = []
+        for family, (sql, parameters) in self._queries.items():
+            names = ("region", *family.keys)
+            for *keys, count, packed in driver.execute(sql, parameters | {"ids": ids.tolist()}, binary=True):
+                values = np.frombuffer(packed, _ELEMENT, offset=_HEADER_BYTES)["value"].astype(float).reshape(count, -1)
+                labels = {n: tuple(key) if isinstance(key, list) else key for n, key in zip(names, keys, strict=False)}
+                sums = _unpacked(family, values[:, 1:], keys[len(names) :])
+                parts.append(({**series.labels, **labels}, positions[np.searchsorted(ids, values[:, 0])], sums))
+        return gathered(parts, days_of(axis))
+
+    def _query(self, family: type[Sums], selection: Selection) -> tuple[str, dict[str, Any]]:
+        """One block of numbers for each row of results: a million rows one by one would take too long."""
+        table = RESULT_TABLES[family]
+        scalars = [cast(table.c[name], Double) for name in ("unit_id", *family.names()) if name not in family.vectors]
+        vectors = [table.c[name] for name in family.vectors]
+        group = [table.c.region, *(table.c[key] for key in family.keys), *map(func.cardinality, vectors)]
+        numbers: Any = array(scalars)
+        for vector in vectors:
+            numbers = func.array_cat(numbers, vector)
+        packed = func.array_send(func.array_agg(numbers))
+        own = table.c.unit_id == any_(bindparam("ids", [], type_=ARRAY(BigInteger)))
+        query = select(*group, func.count(), packed).where(own, *selection.keys(table)).group_by(*group)
+        compiled = query.compile(self._connection, compile_kwargs={"render_postcompile": True})
+        return str(compiled), dict(compiled.params)
+
+
+def _unpacked(family: type[Sums], values: Any, lengths: Sequence[int]) -> Sums:
+    scalars = [name for name in family.names() if name not in family.vectors]
+    arrays, start = dict(zip(scalars, values.T, strict=False)), len(scalars)
+    for name, length in zip(family.vectors, lengths, strict=True):
+        arrays[name], start = values[:, start : start + length], start + length
+    return family(**arrays)

@@ -1,0 +1,84 @@
+"""The command that says whether one model, or one period, is better than another."""
+
+from typing import Annotated
+
+import typer
+
+from verify_cli.options import Format, From, Month, OutputFormat, Regions, Season, To, configuration, listed, period_of
+from verify_cli.output import say
+from verify_cli.selecting import Names, Numbers, PoolCycles, Thresholds, model_names, selection_of
+
+app = typer.Typer()
+
+_Date = Annotated[str | None, typer.Option(metavar="DATE", help="For a baseline in another period.")]
+
+
+@app.command()
+def scorecard(
+    context: typer.Context,
+    model: Annotated[str, typer.Argument(metavar="MODEL")],
+    baseline: Annotated[
+        str | None, typer.Argument(metavar="BASELINE", help="By default the same model, in another period.")
+    ] = None,
+    variable: Names = None,
+    observation: Names = None,
+    regions: Regions = None,
+    month: Month = None,
+    season: Season = None,
+    first: From = None,
+    last: To = None,
+    baseline_month: Annotated[str | None, typer.Option(metavar="2024-07", help="The baseline's own month.")] = None,
+    baseline_season: Annotated[
+        str | None, typer.Option(metavar="monsoon-2024", help="The baseline's own season.")
+    ] = None,
+    baseline_from: _Date = None,
+    baseline_to: _Date = None,
+    cycle_hour: Numbers = None,
+    lead_day: Numbers = None,
+    lead_hours: Numbers = None,
+    threshold: Thresholds = None,
+    scores: Annotated[
+        list[str] | None,
+        typer.Option("--score", "--scores", metavar="NAME", help="In place of the usual ones; repeatable, or 'all'."),
+    ] = None,
+    pool_cycles: PoolCycles = False,
+    false_discovery_rate: Annotated[
+        float, typer.Option(min=0, max=0.5, metavar="SHARE", help="Of the verdicts, the share that may be chance.")
+    ] = 0.05,
+    form: Format = OutputFormat.TABLE,
+) -> None:
+    """Differences between two models on their common cases, or between two periods, and which are real."""
+    from db import score_rows
+    from db.series import snapshot
+    from verify_cli.scorecard_tables import print_scorecard, summary
+    from verify_core.inference.scorecard import HEADLINE
+
+    period, config = period_of(month, season, first, last), configuration(context)
+    own = (baseline_month, baseline_season, baseline_from, baseline_to)
+    names = [] if listed(scores) == ["all"] else listed(scores) or HEADLINE
+    with snapshot(config) as connection:
+        model, baseline = model_names(config, connection, [model, baseline or model])
+        selection = selection_of(
+            config,
+            connection,
+            period,
+            observations=observation,
+            variables=variable,
+            regions=regions,
+            cycle_hours=cycle_hour,
+            lead_days=lead_day,
+            lead_hours=lead_hours,
+            thresholds=threshold,
+            pool_cycles=pool_cycles,
+        )
+        card = score_rows.scorecard(
+            connection,
+            selection,
+            model,
+            baseline,
+            names,
+            baseline_period=period_of(*own) if any(own) else None,
+            false_discovery_rate=false_discovery_rate,
+        )
+    print_scorecard(card.rows, form)
+    say(summary(card, model, baseline, paired=not any(own)))

@@ -1,0 +1,78 @@
+"""Scores of an ensemble as a whole: x are its M members, y the observation, and the first member is the control."""
+
+from verify_core.arrays import Floats
+from verify_core.scores.arithmetic import ratio, root
+from verify_core.scores.registry import POSITIVE, SHARE, score
+from verify_core.statistics.probabilistic import SPREAD_EDGES, EnsembleSums, RankTable, SpreadTable
+from verify_core.statistics.sums import Labels, sizes_in
+from verify_core.statistics.thresholds import class_names
+
+
+@score(EnsembleSums, limits=POSITIVE, perfect=0, units="{}")
+def crps(s: EnsembleSums) -> Floats:
+    """Continuous ranked probability score of the members as they are: mean abs(x − y) − Σ abs(x − x') / 2M²."""
+    return ratio(s.crps, s.weight)
+
+
+@score(EnsembleSums, limits=POSITIVE, perfect=0, units="{}")
+def crps_fair(s: EnsembleSums) -> Floats:
+    """The CRPS to be expected of endlessly many such members: M(M − 1) in place of M²."""
+    return ratio(s.fair_crps, s.weight)
+
+
+@score(EnsembleSums, limits=POSITIVE, units="{}")
+def spread(s: EnsembleSums) -> Floats:
+    """Root of the mean variance of the members, with divisor M − 1."""
+    return root(ratio(s.variance, s.weight))
+
+
+@score(EnsembleSums, limits=POSITIVE, perfect=0, units="{}")
+def rmse_control(s: EnsembleSums) -> Floats:
+    """RMSE of the first member. `rmse` is that of the mean."""
+    return root(ratio(s.control_squared_error, s.weight))
+
+
+@score(EnsembleSums, limits=POSITIVE, perfect=1)
+def spread_skill_ratio(s: EnsembleSums) -> Floats:
+    """`spread` over the RMSE of the mean."""
+    return root(ratio(s.variance, s.squared_error))
+
+
+@score(EnsembleSums, limits=POSITIVE, perfect=1)
+def spread_skill_ratio_fair(s: EnsembleSums) -> Floats:
+    """The same with each variance times (M + 1) / M, which is 1 for a calibrated ensemble of any size."""
+    return root(ratio(s.expected_squared_error, s.squared_error))
+
+
+def _ranks(labels: Labels) -> list[Labels]:
+    sizes = sizes_in(labels["ensemble_size"])
+    mixed = f"ensembles of {sizes[0]} to {sizes[-1]} members, on the ranks of the largest" if len(sizes) > 1 else None
+    return [{"rank": rank, "note": mixed} for rank in range(1, sizes[-1] + 2)]
+
+
+@score(RankTable, limits=SHARE, parts=_ranks)
+def rank_histogram(t: RankTable) -> Floats:
+    """The share of observations in each `rank`; 1 is below every member. Tied ranks share a pair equally."""
+    return ratio(t.counts, t.counts.sum(-1, keepdims=True))
+
+
+def _spread_classes(_: Labels) -> list[Labels]:
+    return [{"spread_class": name} for name in class_names(SPREAD_EDGES)]
+
+
+@score(SpreadTable, limits=SHARE, parts=_spread_classes)
+def spread_class_share(t: SpreadTable) -> Floats:
+    """The share of pairs in each `spread_class`."""
+    return ratio(t.weight, t.weight.sum(-1, keepdims=True))
+
+
+@score(SpreadTable, limits=POSITIVE, units="{}", parts=_spread_classes)
+def spread_class_spread(t: SpreadTable) -> Floats:
+    """`spread` in each `spread_class`: one axis of the spread-skill diagram."""
+    return root(ratio(t.variance, t.weight))
+
+
+@score(SpreadTable, limits=POSITIVE, units="{}", parts=_spread_classes)
+def spread_class_rmse(t: SpreadTable) -> Floats:
+    """RMSE of the mean in each `spread_class`: its other axis."""
+    return root(ratio(t.squared_error, t.weight))

@@ -1,0 +1,93 @@
+"""The sums of one series, case by case, as resampling and comparing need them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from verify_core.arrays import Integers, Mask
+from verify_core.statistics.sums import Labels, Rows, Sums, on_shared_bins
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """`sums` and `present` have the axes (case, row). Sums are zero where a row lacks a case."""
+
+    labels: Sequence[Labels]
+    sums: Sums
+    present: Mask
+    days: Integers
+    """Each case's day, ascending. The cases of one day share its weather, so they are never drawn apart."""
+
+    def rows(self, rows: Integers) -> "Cases":
+        return Cases([self.labels[row] for row in rows.tolist()], self.sums[:, rows], self.present[:, rows], self.days)
+
+    def only(self, keep: Mask) -> "Cases":
+        arrays = (np.where(keep.reshape(keep.shape + (1,) * (a.ndim - 2)), a, 0.0) for a in self.sums.arrays())
+        return replace(self, sums=type(self.sums)(*arrays), present=self.present & keep)
+
+    def total(self) -> Rows[Sums]:
+        counts = self.present.sum(0).tolist()
+        labels = [{**labels, "cases": count} for labels, count in zip(self.labels, counts, strict=True)]
+        return Rows(labels, type(self.sums)(*(np.cumsum(array, axis=0)[-1] for array in self.sums.arrays())))
+
+    def daily(self) -> Sums:
+        """The sums of each day on which any row has a case."""
+        used = np.flatnonzero(self.present.any(1))
+        starts = np.unique(self.days[used], return_index=True)[1]
+        if len(starts) == len(used):
+            return self.sums[used]
+        return type(self.sums)(*(np.add.reduceat(array[used], starts, axis=0) for array in self.sums.arrays()))
+
+
+def alike_rows(present: Mask, most: int) -> Iterator[Integers]:
+    """The rows that have the same cases, and at least one, `most` at a time."""
+    alike = defaultdict(list)
+    for row in np.flatnonzero(present.any(0)).tolist():
+        alike[present[:, row].tobytes()].append(row)
+    for rows in alike.values():
+        yield from np.array_split(rows, -(-len(rows) // most))
+
+
+def gathered(parts: Iterable[tuple[Labels, Integers, Sums]], days: Integers) -> list[Cases]:
+    """From labels, with the places of some cases and their sums. Families and vector lengths are kept apart."""
+    parts = list(parts)
+    aligned = on_shared_bins((labels, sums) for labels, _, sums in parts)
+    blocks: dict[tuple[Any, ...], dict[tuple[Any, ...], list[tuple[Integers, Sums]]]] = defaultdict(dict)
+    for (labels, sums), (_, places, _) in zip(aligned, parts, strict=True):
+        block = blocks[type(sums), *(array.shape[1:] for array in sums.arrays())]
+        block.setdefault(tuple(labels.items()), []).append((places, sums))
+    found = []
+    for (family, *shapes), block in blocks.items():
+        keys = sorted(block, key=lambda items: [_rising(name, label) for name, label in items])
+        arrays = [np.zeros((len(days), len(keys), *shape)) for shape in shapes]
+        present = np.zeros((len(days), len(keys)), bool)
+        for row, key in enumerate(keys):
+            for places, sums in block[key]:
+                present[places, row] = True
+                for array, values in zip(arrays, sums.arrays(), strict=True):
+                    array[places, row] = values
+        found.append(Cases([dict(key) for key in keys], family(*arrays), present, days))
+    return found
+
+
+def cases_of(by_case: Iterable[Iterable[Rows[Sums]]], days: Integers) -> list[Cases]:
+    """From the families of each case in turn."""
+    parts = (
+        (labels, np.array([case]), rows.sums[row : row + 1])
+        for case, families in enumerate(by_case)
+        for rows in families
+        for row, labels in enumerate(rows.labels)
+    )
+    return gathered(parts, days)
+
+
+def _rising(name: str, label: Any) -> Any:
+    """Classes go by their lower edge, not by their spelling."""
+    if name == "observed_class":
+        edge = re.match(r"(?:>=)?(-?[\d.]+(?:e[-+]\d+)?)", label)
+        return (float(edge[1]) if edge else -np.inf, label)
+    return label
