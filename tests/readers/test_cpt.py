@@ -27,7 +27,7 @@ EXPECTED = [LOPSIDED, np.where(LOPSIDED, LOPSIDED + 1, np.nan)]
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("spreadsheet", [False, True])
 def test_tags_hold_until_they_change(tmp_path, encoding, spreadsheet):
-    lines = [f'"{line}"\t\t' if "," in line else line + "\t" for line in TWO_YEARS.splitlines()]
+    lines = ['"' + line.replace("\t", '"\t"') + '"\t' for line in TWO_YEARS.splitlines()]
     path = put(tmp_path / "f.tsv", ("\r\n".join(lines) if spreadsheet else TWO_YEARS).encode(encoding))
     np.testing.assert_array_equal(stack(path, "rain"), EXPECTED)
     last = records(path)[1]

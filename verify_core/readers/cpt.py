@@ -131,8 +131,8 @@ def _blocks(path: Path) -> list[_Block]:
 @lru_cache(maxsize=2)
 def _parsed(path: Path, _version: tuple[int, ...]) -> list[_Block]:
     check_size(path, MAX_TEXT_BYTES)
-    # A spreadsheet quotes the lines that have commas, and pads the others with tabs.
-    numbered = enumerate((line.strip().strip('"') for line in read_text(path).split("\n")), 1)
+    # A spreadsheet quotes cells, and pads short lines with tabs.
+    numbered = enumerate((line.replace('"', "").strip() for line in read_text(path).split("\n")), 1)
     lines = ((number, line) for number, line in numbered if line)
     blocks: list[_Block] = []
     tags: dict[str, str] = {}

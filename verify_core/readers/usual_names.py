@@ -13,7 +13,8 @@ _WHOLE_NAMES = (
         r"rf|rr|tp|pr|ppt|pcp|prcp|prec|precip|precipitation(cal)?|rain|rainfall|prate(_surface|sfc)?|aprod"
         r"|apcp(_surface|sfc|_\d+)?|(total|daily)_(precipitation|rain|rainfall)(_surface\w*)?|(rain|precip)_mm",
     ),
-    ("t2m", 0, r"tas|2t|tref|t_?2m?|2m_temperature"),
+    ("t2m", 0, r"tas|2t|t_?2m?|2m_temperature"),
+    ("t2m", 1, r"tref"),
     ("tmax", 0, r"tasmax|mx2t\d*|t_?2m?_?max|max_?t(emp)?"),
     ("tmin", 0, r"tasmin|mn2t\d*|t_?2m?_?min|min_?t(emp)?"),
     ("rh2m", 0, r"hurs|2r|r2|rh_?2m?"),
