@@ -69,6 +69,7 @@ def test_mets_columns(tmp_path):
         ("t2m", "K", "01T03", "01T03"): {"43057": 301.2},
         ("z500", None, "01T00", "01T00"): {"43057": 5860},
     }
+    assert len(records(saved(tmp_path, MET.replace("\n", "\r"), "mac.txt"))) == 3
     with pytest.raises(ShortFileError, match="row 5: it has 8 of MET's 11 columns"):
         records(saved(tmp_path, MET[:-14], "obs.ascii"))
 

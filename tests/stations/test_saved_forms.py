@@ -51,7 +51,7 @@ FORMS = {
     "spaces": delimited(ROWS, " "),
     "padded": delimited(ROWS, " ,\u00a0"),
     "empty rows and columns": ",,,,,,\n" + "".join(f",{','.join(row)},\n\n" for row in ROWS),
-    "titles and totals": f"Station rainfall by date,,,,\n# exported\n{TEXT}Total,,,,12.5\nSource: gauges\n",
+    "titles and totals": f"Station rainfall by date,,,,\n# exported\n{TEXT}Total,74.86,293.34,,12.5\nSource: gauges\n",
     "commented header": "# " + delimited(ROWS, " "),
     "joined files": TEXT[: TEXT.index("43057,18.9,72.82,2025-07-13")]
     + "\ufeff"
@@ -62,6 +62,8 @@ FORMS = {
     "ids as numbers and formulas": TEXT.replace("43057", "43057.0").replace("43063", '="43063"'),
     "gap numbers": TEXT.replace("NA", "-999") + "43057,18.9,72.82,2025-07-14,-99.9\n",
     "short traces": TEXT.replace("TRACE", "T").replace(",0\n", ",Nil\n"),
+    "exponents": TEXT.replace("18.9,", "1.89E+01,").replace("12.5", "1.25e1"),
+    "units in cells": TEXT.replace("12.5", "12.5 mm"),
     "day first": dated("01/07/2025", "13/07/2025"),
     "month first": dated("7/1/2025", "7/13/25"),
     "month names": dated("1-Jul-25", '"July 13, 2025"'),
@@ -195,6 +197,14 @@ def test_each_month_of_a_file_has_its_own_title_and_a_remark_changes_nothing(tmp
     rows.insert(8, ["Gauge moved from the roof in March 2019"])
     found = readings(saved(tmp_path, aligned(rows + statement_rows("DAILY RAINFALL (MM) FOR JULY 2025"))))
     assert found == STATEMENT | {(name, "07" + day[2:]): value for (name, day), value in STATEMENT.items()}
+
+
+def test_a_month_named_alone_keeps_its_year_and_a_station_may_be_named_like_a_note(tmp_path):
+    text = "Rainfall 2025\nJune\nname,lat,lon,1,2,3,4,5\nNormal,20,80,1,,,,\nJULY\nAWS: Pune,21,80,,2,,,\n"
+    assert readings(saved(tmp_path, text)) == {
+        ("NORMAL 20.00N 80.00E", "06-01T03"): 1,
+        ("AWS: PUNE 21.00N 80.00E", "07-02T03"): 2,
+    }
 
 
 def test_a_separate_list_places_namesakes_by_district(tmp_path):

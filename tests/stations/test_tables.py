@@ -207,6 +207,9 @@ GOOD = HEADER + "A,20,80,2025-07-01,1\n"
         ("A,20,80,2025-07-01,1\n", FileError, "no header row"),
         ("station,lat,lon\nA,20,80\n", FileError, "no readings"),
         ("Rain, July 2025\nid lat lon 1 2 3\nA 20.5 80 1 2 3\nBB 21 80 10.5 3\n", FileError, "row 4: it has 5 entries"),
+        ("Rain, July 2025\nid,lat,lon,l,2,3\nA,20,80,1,2,3\n", FileError, "row 2: column 4 is among the days"),
+        ("id,lat,lon,2025-07-01,2025-7-O2,2025-07-03\nA,20,80,0,2,3\n", FileError, "column 5 is among the days"),
+        (GOOD.replace("A", "A\0"), FileError, "row 2: it holds a zero byte"),
         ("<html><table><td>Station</td>", FileError, "web page"),
     ],
 )

@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import re
+import unicodedata
 import warnings
 import zipfile
 import zlib
@@ -72,6 +73,7 @@ def _grouped(features: list[_Feature], name: str, by: str) -> dict[str, list[Rin
     for number, feature in enumerate(features, 1):
         value = feature.properties.get(key)
         label = "" if value is None else re.sub(r"^(\d+)\.0$", r"\1", " ".join(str(value).split()))
+        label = unicodedata.normalize("NFC", label)
         if feature.polygons and not label:
             raise ValueError(f"feature {number} has no '{key}' to be named by")
         if feature.polygons:

@@ -84,6 +84,8 @@ def blocks_of(sheet: Sheet, options: TableOptions) -> Iterator[Block]:
         contexts, data, context = contexts[-1:], np.ones(end - first, bool), np.zeros(end - first, np.int32)
         for index in (np.flatnonzero(doubtful[first:end]) + first).tolist():
             row = cells.row(index)
+            if sheet.lines is None and _is_placed(row, labels, options):
+                continue
             kind = _kind(row, int(counts[index]), len(labels), sheet.lines is not None, int(cells.rows[index]))
             data[index - first] = kind == "data"
             if kind == "title":
@@ -171,6 +173,16 @@ def _with_units_line(sheet: Sheet, cells: Cells, start: int, options: TableOptio
         nearest = min(range(len(spans)), key=lambda column: abs(sum(spans[column]) - left - right))
         labels[nearest] += f" ({units.strip('()[]')})"
     return labels
+
+
+def _is_placed(row: list[str], labels: list[str], options: TableOptions) -> bool:
+    """A row with a position is a station's, though that be called Normal or AWS: Pune."""
+    roles = [heading_of(label, options.columns).role for label in labels]
+    place = [cell for cell, role in zip(row, roles, strict=False) if role in ("lat", "lon") and cell[-1:].isdigit()]
+    first = next(filter(None, row))
+    # A spreadsheet's row of totals may add up the positions too.
+    aside = first.startswith("#") or KEY.match(first) or (_SUMMARY.fullmatch(first) and first.lower() != "normal")
+    return len(place) == 2 and all(map(is_value, place)) and not aside
 
 
 def _kind(row: list[str], values: int, width: int, spaced: bool, number: int) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from verify_core.stations.dates import MONTH_NAME, is_date
-from verify_core.stations.faults import TableError
+from verify_core.stations.faults import TableError, quoted
 from verify_core.stations.headings import Heading, heading_of
 from verify_core.stations.options import TableOptions
 
@@ -70,6 +70,7 @@ def header_of(labels: Sequence[str], options: TableOptions, row: int) -> Header:
     dates = tuple(column for column, label in enumerate(labels) if _is_dated(label))
     if len(set(days.values())) < len(days):
         raise TableError("a day heads two columns; give each month a table of its own, or head columns by date", row)
+    _check_none_lost(headings, days, dates, row)
     quantities = {heading.quantity for heading in headings}
     roles: dict[str, int] = {}
     for column, heading in sorted(enumerate(headings), key=lambda item: item[1].rank):
@@ -91,6 +92,21 @@ def header_of(labels: Sequence[str], options: TableOptions, row: int) -> Header:
     if (days or dates) and not roles.keys() & {"id", "code", "name", "year", "lat"} and 0 not in (*days, *dates):
         roles.setdefault("name", 0)
     return Header(tuple(labels), tuple(headings), roles, days, dates)
+
+
+def _check_none_lost(headings: list[Heading], days: dict[int, int], dates: tuple[int, ...], row: int) -> None:
+    """A daily column with a slip in its heading would be passed over like a column of totals."""
+    daily = sorted((*days, *dates))
+    for column, heading in enumerate(headings if daily else ()):
+        if column in daily or heading.known:
+            continue
+        before, after = days.get(column - 1), days.get(column + 1)
+        if days:
+            lost = after == (before or 0) + 2 or (before in range(27, 31) and heading.name[:1].isdigit())
+        else:
+            lost = heading.name[:1].isdigit() or bool(heading.name and daily[0] < column < daily[-1])
+        if lost:
+            raise TableError(f"column {column + 1} is among the days but is headed {quoted(heading.name)}", row)
 
 
 def _is_dated(label: str) -> bool:

@@ -63,9 +63,15 @@ def _notation(lats: Texts, lons: Texts) -> Notation:
     return "degrees"
 
 
+def _match(text: str) -> re.Match[str] | None:
+    if re.fullmatch(r"[+-]?\d[.,]?\d*[eE][+-]\d\d?", text):
+        text = f"{_float(text):.8f}"
+    return _POSITION.fullmatch(text)
+
+
 def _single(text: str) -> float | None:
     """The size of a position that is written as one number."""
-    found = _POSITION.fullmatch(text)
+    found = _match(text)
     if not found or found["minutes"] or _is_unknown(found):
         return None
     return _float(found["degrees"])
@@ -76,7 +82,7 @@ def _is_unknown(found: re.Match[str]) -> bool:
 
 
 def _degrees(text: str, notation: Notation, sides: str, side: str) -> float:
-    found = _POSITION.fullmatch(text)
+    found = _match(text)
     if not found and is_gap(text):
         return math.nan
     side = (found["before"] or found["after"] or side).lower() if found else side

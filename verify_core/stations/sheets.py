@@ -44,8 +44,12 @@ def sheets_of(path: Path, options: TableOptions) -> list[Sheet]:
         from verify_core.stations.workbooks import read_workbook
 
         return [Sheet(cells, name) for name, cells in read_workbook(path, options.sheet)]
+    try:
+        text = read_text(path, options.encoding)
+    except FileError as error:
+        raise FileError(path, f"{error.cause}, or set `encoding`") from None
     with within(path):
-        return [_text_sheet(read_text(path, options.encoding), options)]
+        return [_text_sheet(text, options)]
 
 
 def _text_sheet(text: str, options: TableOptions) -> Sheet:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from verify_core.readers.text import marked_encoding
 
-MET_ROW = re.compile(r"^[ \t]*[A-Za-z]\w*[ \t]+\S+[ \t]+\d{8}_\d{2,6}(?:[ \t]+\S+){8}[ \t]*\r?$", re.MULTILINE)
+MET_ROW = re.compile(r"^[ \t]*[A-Za-z]\w*[ \t]+\S+[ \t]+\d{8}_\d{2,6}(?:[ \t]+\S+){8}[ \t]*$", re.MULTILINE)
 _TABLE_WORD = re.compile(r"(?<![a-z])(?:station|stn|lat|latitude|district|date|rain|rainfall)(?![a-z])", re.IGNORECASE)
 _OTHER_TEXT = re.compile(r"^\s*(?:dset\s|xmlns:cpt|cpt:)|\A\s*[{\[]", re.IGNORECASE | re.MULTILINE)
 
@@ -25,7 +25,9 @@ def recognises(path: Path, head: bytes) -> bool:
         return suffix in (".xlsx", ".xlsm", ".xls") or b"xl/" in head or not head.startswith(b"PK")
     if is_bufr(head):
         return True
-    text = head.decode(marked_encoding(head) or "latin-1", "ignore")
+    text = head.decode(marked_encoding(head) or "latin-1", "ignore").replace("\r", "\n")
+    if suffix in (".csv", ".tsv"):
+        return not _OTHER_TEXT.search(text)
     if re.search(r"[\0-\x08\x0e-\x19]", text.rstrip("\0")) or _OTHER_TEXT.search(text):
         return False
-    return suffix in (".csv", ".tsv", ".xls") or bool(MET_ROW.search(text) or _TABLE_WORD.search(text))
+    return suffix == ".xls" or bool(MET_ROW.search(text) or _TABLE_WORD.search(text))

@@ -62,7 +62,7 @@ def station_id(code: str, name: str, lat: float, lon: float) -> str:
     """A station's code. Names are shared, so a name goes with its position, whoever else has reported."""
     if code or (re.search(r"\d", name) and " " not in name):
         return code or name
-    name = " ".join(name.upper().replace(",", " ").split())
+    name = " ".join(name.upper().replace(",", " ").split()).rstrip(".")
     if not math.isfinite(lat + lon):
         return name
     lon = (lon + 180) % 360 - 180

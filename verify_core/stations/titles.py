@@ -55,7 +55,7 @@ def with_title(context: Context, line: str) -> Context:
         said.setdefault("zone", zone[0] if context.get("zone", zone[0]) == zone[0] else "")
     if not said.keys() & {"name", "district"}:
         remark = _REMARK.match(line)
-        found = _measure(line) | ({} if remark else _period(line, "month" in context))
+        found = _measure(line) | ({} if remark else _period(line, context.get("month", "")))
         said = {role: text for role, text in found.items() if not (remark and role in context)} | said
         if said.get("element", context.get("element")) != context.get("element", said.get("element")):
             said.setdefault("units", "")
@@ -94,7 +94,7 @@ def _measure(line: str) -> dict[str, str]:
     return said
 
 
-def _period(line: str, has_month: bool) -> dict[str, str]:
+def _period(line: str, previous: str) -> dict[str, str]:
     dates = _DATE.findall(line)
     if len(dates) == 1:
         whole_month = re.fullmatch(r"\d{4}-\d\d-01(?: 00:00:00)?", line)
@@ -103,10 +103,17 @@ def _period(line: str, has_month: bool) -> dict[str, str]:
         return {"month": shared}
     months = [re.sub(" of ", " ", month, flags=re.IGNORECASE) for month in MONTH_AND_YEAR.findall(line)]
     names = re.findall(rf"(?<![a-z]){MONTH_NAME}(?![a-z])", line, re.IGNORECASE)
-    if dates or len(months) != 1 or len(names) > 1:
+    years = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", line)
+    if not years and len(names) == 1 and (line.strip(" :-") == names[0] or "month of" in line.lower()):
+        # The year carries over from the month before, but not into a new one.
+        new_year = previous.lower().startswith("dec") and names[0].lower().startswith("jan")
+        return {"month": names[0]} | ({"year": ""} if new_year else {})
+    if dates or len(years) != 1 or len(names) > 1:
         return {}
     # A remark such as 'closed since March 2019' must not redate the rows below it.
-    return {"month": months[0]} if not has_month or _TITLE_WORD.search(line) or len(line.split()) <= 2 else {}
+    if _TITLE_WORD.search(line) or len(line.split()) <= 2 or (months and not previous):
+        return {"year": years[0]} | ({"month": months[0]} if months else {})
+    return {}
 
 
 def _month_of_both(first: str, last: str) -> str | None:
