@@ -1,0 +1,42 @@
+"""Genesis, counted by hand."""
+
+import pytest
+
+from tests.cyclones.decks import best, forecast, verify
+
+STORM = best({12: (10, 88, 15), 24: (10, 88, 15), 36: (11, 88, 25), 48: (12, 88, 30), 72: (14, 88, 40)})
+"""It becomes a depression at 36 h."""
+
+
+def genesis(folder, decks, *options):
+    return verify(folder, decks, STORM, "--max-lead-hours", 48, *options, command="genesis")
+
+
+def test_the_table_by_lead(tmp_path):
+    decks = forecast({48: (12, 89, 20)}, storm="IO, 90")  # 12 h late and near: a hit, on day 2.
+    decks += forecast({12: (15, 65, 20)}, storm="IO, 91")  # In the Arabian Sea: a false alarm, on day 1.
+    decks += forecast({48: (15, 140, 20)}, storm="WP, 90")  # In another basin.
+    decks += forecast({12: (11, 88, 10)}, hour=24, storm="IO, 90")  # Too weak: a miss, on day 1.
+    decks += forecast({0: (12, 88, 10), 24: (14, 88, 30)}, hour=48)  # It had formed already: nothing.
+    result = genesis(tmp_path, decks)
+    assert result.counts(lead_hours=24, region="IO") == [0, 1, 1, 1]
+    assert result.counts(lead_hours=48) == [1, 0, 0, 2]
+    names = ("pod", "far", "proportion_correct", "frequency_bias", "csi", "hss")
+    assert [result.value(name, lead_hours=24) for name in names] == pytest.approx([0, 1, 1 / 3, 1, 0, -0.5])
+    assert genesis(tmp_path, decks, "--basin", "BOB").counts(lead_hours=24) == [0, 0, 1, 2]
+    assert genesis(tmp_path, decks, "--box", "0,30,120,160").counts(lead_hours=48) == [0, 1, 0, 2]
+    for stricter in (("--match-hours", 6), ("--match-km", 100)):
+        assert genesis(tmp_path, decks, *stricter).counts(lead_hours=48) == [0, 1, 1, 2]
+
+
+def test_one_storm_makes_one_hit(tmp_path):
+    decks = forecast({36: (11, 88, 20)}, storm="IO, 90") + forecast({36: (11, 89, 20)}, storm="IO, 91")
+    assert genesis(tmp_path, decks).counts(lead_hours=48) == [1, 1, 0, 0]
+
+
+def test_cycles_in_no_file_are_left_out_with_a_warning_or_counted_on_request(tmp_path):
+    decks = forecast({36: (11, 88, 20)}) + forecast({0: (14, 88, 40)}, hour=72)
+    silent = genesis(tmp_path, decks)
+    assert silent.counts(lead_hours=24) == [0, 0, 0, 2]
+    assert "2 cycles between 2024-05-20T00 and 2024-05-23T00 are in no file" in silent.err
+    assert genesis(tmp_path, decks, "--every-cycle").counts(lead_hours=24) == [0, 0, 1, 3]

@@ -1,0 +1,51 @@
+"""The two sides of a command: the tracks in the files that it names, or else the lows in their fields."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from verify_core.adhoc import Side
+from verify_core.cyclones.files import TrackReading
+from verify_core.cyclones.gathering import gather_bests, gather_forecasts, holds_fields
+from verify_core.cyclones.tracks import Deck
+from verify_core.matching.reading import Reading
+
+if TYPE_CHECKING:
+    from verify_core.cyclones.lows import LowRules
+
+
+def paths_of(patterns: Sequence[str]) -> list[Path]:
+    return [file.path for file in Side.of(patterns, Reading()).files]
+
+
+def label_of(patterns: Sequence[str]) -> str:
+    return Side.of(patterns, Reading()).name
+
+
+def forecast_deck(
+    patterns: Sequence[str], reading: TrackReading, model: str | None = None, rules: "LowRules | None" = None
+) -> Deck:
+    fields, others = _sorted(patterns)
+    return _with_lows(gather_forecasts(others, reading).whole(), fields, rules, model, analyses=False)
+
+
+def best_deck(
+    patterns: Sequence[str], reading: TrackReading, landfalls: Sequence[str] = (), rules: "LowRules | None" = None
+) -> Deck:
+    fields, others = _sorted(patterns)
+    return _with_lows(gather_bests(others, reading, paths_of(landfalls)).whole(), fields, rules, None, analyses=True)
+
+
+def _sorted(patterns: Sequence[str]) -> tuple[list[Path], list[Path]]:
+    gridded = {path: holds_fields(path) for path in paths_of(patterns)}
+    return [path for path in gridded if gridded[path]], [path for path in gridded if not gridded[path]]
+
+
+def _with_lows(deck: Deck, paths: list[Path], rules: "LowRules | None", model: str | None, *, analyses: bool) -> Deck:
+    if not paths:
+        return deck
+    from verify_core.cyclones.lows import LowRules
+    from verify_core.cyclones.tracker import track_fields
+
+    found = track_fields(paths, rules or LowRules(), model, analyses=analyses)
+    return Deck([*deck.tracks, *found.tracks], [*deck.surveys, *found.surveys])
