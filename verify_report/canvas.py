@@ -12,7 +12,7 @@ from verify_core.errors import FileError
 def new_figure(title: str, width: float, height: float) -> Figure:
     """A blank figure, with its size in inches."""
     figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
-    figure.suptitle(title, fontsize=12, parse_math=False, wrap=True)
+    figure.suptitle(title.replace("$", r"\$"), fontsize=12, wrap=True)
     return figure
 
 

@@ -75,6 +75,7 @@ def rain_key(mesh: QuadMesh, beside: list[Axes], *, named: bool = True) -> None:
         for place, name in enumerate(RAIN_CLASSES):
             middle, ink = (place + 0.5) / len(RAIN_CLASSES), "white" if place > 3 else "black"
             bar.ax.text(middle, 0.45, name, color=ink, size=7, ha="center", va="center", transform=bar.ax.transAxes)
+    bar.minorticks_off()
     bar.ax.tick_params(labelsize=8)
     bar.set_label("rain, mm (grey: no data)", fontsize=9)
 
