@@ -1,7 +1,9 @@
 """Reaching the database, embedded or not, with its schema up to date."""
 
 import threading
-from functools import cache
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +35,39 @@ def client_call(config: Config) -> tuple[str, dict[str, str]]:
 
 def lock(connection: Connection, *subject: object) -> None:
     """Wait for the sole right to work on `subject`, until the transaction ends or the connection is lost."""
-    connection.execute(select(func.pg_advisory_xact_lock(int(fingerprint(*subject)[:15], 16))))
+    connection.execute(select(func.pg_advisory_xact_lock(_key(*subject))))
+
+
+def share_store(connection: Connection) -> None:
+    """Keep retention out of the extract store until the transaction ends."""
+    connection.execute(select(func.pg_advisory_xact_lock_shared(_key("store"))))
+
+
+def try_to_own_store(connection: Connection) -> bool:
+    """Keep everyone else out of the extract store until the transaction ends, unless someone is in it."""
+    return bool(connection.scalar(select(func.pg_try_advisory_xact_lock(_key("store")))))
+
+
+@contextmanager
+def try_to_hold(config: Config, *subject: object) -> Iterator[bool]:
+    """Whether no one else holds `subject`. It is held to the end of the block, or until the database restarts."""
+    with closing(bare_connection(config)) as connection:
+        connection.autocommit = True
+        yield connection.execute("SELECT pg_try_advisory_lock(%s)", [_key(*subject)]).fetchone() == (True,)
+
+
+def bare_connection(config: Config) -> psycopg.Connection[Any]:
+    """A connection outside the pool, which leaves the schema as it finds it."""
+    return _connect(config.database, config.state)
+
+
+def require_shared_database(config: Config, user: str) -> None:
+    if config.database is None:
+        raise ConfigError(f"{user} needs a database that every machine can reach; set `database` or NWPVERIFY_DATABASE")
+
+
+def _key(*subject: object) -> int:
+    return int(fingerprint(*subject)[:15], 16)
 
 
 @cache
@@ -58,14 +92,17 @@ def _parameters(url: str | None, state: Path) -> dict[str, Any]:
     return {"connect_timeout": 10, **given}
 
 
+def _connect(url: str | None, state: Path) -> psycopg.Connection[Any]:
+    connection = psycopg.connect(**_parameters(url, state), fallback_application_name="nwpverify")
+    # Without keep-alives, the locks of a machine that has lost power would stand for two hours.
+    connection.execute("SET TIME ZONE 'UTC'; SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10")
+    connection.commit()
+    return connection
+
+
 @cache
 def _engine(url: str | None, state: Path) -> Engine:
-    def connect() -> psycopg.Connection[Any]:
-        connection = psycopg.connect(**_parameters(url, state), application_name="nwpverify")
-        connection.execute("SET TIME ZONE 'UTC'")
-        connection.commit()
-        return connection
-
+    connect = partial(_connect, url, state)
     engine = create_engine(
         "postgresql+psycopg://", creator=connect, pool_pre_ping=True, max_overflow=32, pool_timeout=3600
     )

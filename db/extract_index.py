@@ -35,9 +35,9 @@ class Series:
 
 
 def read_extracts(
-    connection: Connection, series: Series, windows: Iterable[Window] | None = None
+    connection: Connection, series: Series, windows: Iterable[Window] | None = None, *, with_inputs: bool = True
 ) -> dict[Window, Extract]:
-    query = select(extracts).where(series.rows())
+    query = select(*(column for column in extracts.c if with_inputs or column.name != "inputs")).where(series.rows())
     if windows is not None:
         query = query.where(extracts.c.window_start.in_({window.start for window in windows}))
     return {
@@ -48,7 +48,8 @@ def read_extracts(
             row.name,
             row.recipe,
             row.members,
-            tuple(Input(**i) for i in row.inputs),
+            tuple(Input(**i) for i in row.inputs) if with_inputs else (),
+            row.kept,
         )
         for row in connection.execute(query)
     }
@@ -57,6 +58,7 @@ def read_extracts(
 def write_extracts(connection: Connection, series: Series, changed: Mapping[Window, Extract]) -> None:
     rows = [
         {**asdict(series), "window_start": window.start, "window_end": window.end, **asdict(extract)}
+        | {"verdict": extract.verdict}
         for window, extract in changed.items()
     ]
     if rows:

@@ -1,11 +1,11 @@
 """Units of work: their state, what their results were made from, and their history."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Connection, and_, delete, func, select
+from sqlalchemy import ColumnElement, Connection, and_, bindparam, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
 from db.results import replace_results
@@ -17,6 +17,8 @@ from verify_core.windows import Window
 
 State = Literal["done", "waiting", "failed", "missing"]
 STATES: tuple[State, ...] = ("done", "waiting", "failed", "missing")
+OUTDATED = "its results are out of date"
+"""Starts the reason of a unit that should be scored again and cannot be."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Unit:
     state: State
     reason: str
     basis: Basis | None
+    judged: str | None
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ def read_units(connection: Connection, batch: Batch) -> dict[Window, Unit]:
             row.state,
             row.reason,
             Basis(row.forecast_extract, row.observation_extract, row.settings) if row.scored_at else None,
+            row.judged,
         )
         for row in connection.execute(select(units).where(batch.rows()))
     }
@@ -113,12 +117,20 @@ def write_changes(connection: Connection, batch: Batch, changes: Sequence[Change
         fresh = {name: statement.excluded[name] for name in values if name not in UNIT_KEY}
         upsert = statement.on_conflict_do_update(constraint="units_key", set_=fresh).returning(units.c.id)
         unit_id = connection.execute(upsert).scalar_one()
-        history.append({"unit_id": unit_id, "state": change.state, "why": change.why or change.reason})
+        basis = asdict(results.basis) if results else dict.fromkeys(Basis.__match_args__)
+        history.append({"unit_id": unit_id, "state": change.state, "why": change.why or change.reason, **basis})
         if results:
             scored[unit_id] = results.families
     if history:
         connection.execute(insert(unit_history).values(at=func.now(), code_version=__version__), history)
     replace_results(connection, scored)
+
+
+def note_judged(connection: Connection, batch: Batch, judged: Mapping[Window, str]) -> None:
+    """Record what each unit's state was decided from. A sweep finds stale units by it."""
+    same_window = (units.c.window_start == bindparam("start"), units.c.window_end == bindparam("end"))
+    if rows := [{"start": window.start, "end": window.end, "judged": text} for window, text in judged.items()]:
+        connection.execute(update(units).where(batch.rows(), *same_window), rows)
 
 
 def forget_unscored(connection: Connection, batch: Batch, windows: Iterable[Window]) -> None:

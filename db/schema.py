@@ -4,6 +4,7 @@ from typing import Any
 
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     Date,
     DateTime,
@@ -66,6 +67,8 @@ units = Table(
     *_required(Integer, "cycle_hour", "lead_day", "lead_hours", "window_hours"),
     *_required(Text, "state", "reason"),
     *_required(_TIME, "changed_at"),
+    # The observation's verdict and the settings' fingerprint, end to end, when the state was last decided.
+    *_optional(Text, "judged"),
     # What the stored results were made from; all empty if there are none.
     *_optional(Text, "forecast_extract", "observation_extract", "weights", "grid", "code_version"),
     Column("settings", Text, ForeignKey("settings.fingerprint")),
@@ -82,6 +85,7 @@ unit_history = Table(
     _unit_id(key=False),
     *_required(_TIME, "at"),
     *_required(Text, "state", "why", "code_version"),
+    *_optional(Text, "forecast_extract", "observation_extract", "settings"),
     Index("unit_history_by_unit", "unit_id"),
 )
 
@@ -97,16 +101,23 @@ extracts = Table(
     *_optional(Text, "seen", "name", "recipe"),
     *_required(Integer, "members"),
     *_required(JSONB, "inputs"),
+    *_required(Boolean, "kept"),
+    *_required(Text, "verdict"),
     UniqueConstraint(*EXTRACT_KEY, name="extracts_key", postgresql_nulls_not_distinct=True),
 )
 
 cycles = Table(
     "cycles",
     metadata,
-    Column("model", Text, primary_key=True),
+    Column("verification", Text, primary_key=True),
     Column("cycle", _TIME, primary_key=True),
+    *_required(Text, "model", "fault"),
+    *_required(_TIME, "first_run"),
+    # Empty from the start of a job to its end, and while time alone can change what it finds.
     *_optional(Text, "seen"),
 )
+
+alerts = Table("alerts", metadata, Column("block", Text, primary_key=True), Column("subject", Text, primary_key=True))
 
 
 def _result_table(family: type[Sums]) -> Table:

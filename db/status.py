@@ -1,17 +1,22 @@
-"""The state of each cycle, from its units."""
+"""The state of each cycle: from its units, or from the schedule if it has none."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import Connection, func, select
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
-from db.ledger import State
-from db.schema import units
+from db.ledger import OUTDATED, State
+from db.schema import cycles, units
+from verify_core.config import Config, Model
+from verify_core.periods import Period
+from verify_core.windows import DAY, HOUR
 
 _WORST_FIRST: tuple[State, ...] = ("failed", "waiting", "missing", "done")
+_LIVE = 7 * DAY
+"""A model that was ever verified this soon after a cycle is taken to be running, and not an archive."""
 
 
 @dataclass
@@ -20,24 +25,77 @@ class CycleStatus:
     cycle: datetime
     counts: Counter[State] = field(default_factory=Counter)
     reasons: dict[State, str] = field(default_factory=dict)
-    """For each state, the reason of its earliest unit."""
+    """For each state that the cycle has a part in, the reason of its earliest unit."""
+    overdue: bool = False
 
     @property
     def state(self) -> State:
-        present = [state for state in _WORST_FIRST if self.counts[state]]
-        return "waiting" if present == ["missing", "done"] else next(iter(present), "missing")
+        present = [state for state in _WORST_FIRST if state in self.reasons]
+        return "waiting" if present == ["missing", "done"] else present[0]
 
     @property
     def reason(self) -> str:
-        return next((self.reasons[state] for state in _WORST_FIRST[:-1] if state in self.reasons), "")
+        return next(self.reasons[state] for state in _WORST_FIRST if state in self.reasons)
 
 
-def cycle_statuses(connection: Connection, conditions: Sequence[ColumnElement[bool]]) -> list[CycleStatus]:
+def cycle_statuses(
+    connection: Connection, config: Config, models: Collection[str] = (), period: Period | None = None
+) -> list[CycleStatus]:
+    """`period` goes by the date of the cycle."""
+    now = datetime.now(UTC)
+    late = now - config.service.overdue_hours * HOUR
+    found = _from_units(connection, late)
+    live = set()
+    asked_for = [verification.name for verification in config.verifications]
+    for job in connection.execute(select(cycles).where(cycles.c.verification.in_(asked_for))):
+        status = found.setdefault((job.model, job.cycle), CycleStatus(job.model, job.cycle))
+        if job.fault:
+            status.reasons.setdefault("failed", job.fault)
+        elif not status.reasons:
+            status.reasons["waiting"] = "it is being verified, or its run was stopped and awaits the next sweep"
+        if abs(job.first_run - job.cycle) < _LIVE:
+            live.add(job.model)
+    known = defaultdict(set)
+    for name, cycle in found:
+        known[name].add(cycle)
+    for model in {verification.model for verification in config.verifications}:
+        for cycle in _expected(model, known[model.name], config.service.start, now, live=model.name in live):
+            never_seen = CycleStatus(model.name, cycle, reasons={"missing": "no file of it has been seen"})
+            status = found.setdefault((model.name, cycle), never_seen)
+            status.overdue |= "missing" in status.reasons and cycle + model.delay_hours * HOUR < late
+        for cycle in known[model.name] if model.cycle_hours else ():
+            if set(found[model.name, cycle].reasons) == {"missing"} and not model.cycles_between(cycle, cycle):
+                del found[model.name, cycle]  # The schedule no longer calls for it.
+    first, last = (period.first, period.last) if period else (None, None)
+    return [
+        found[name, cycle]
+        for name, cycle in sorted(found)
+        if (not models or name in models) and (first or cycle.date()) <= cycle.date() <= (last or cycle.date())
+    ]
+
+
+def count_failed(connection: Connection) -> int:
+    return connection.scalar(select(func.count()).where(units.c.state == "failed")) or 0
+
+
+def _from_units(connection: Connection, late: datetime) -> dict[tuple[str, datetime], CycleStatus]:
     group = (units.c.model, units.c.cycle, units.c.state)
-    reasons = func.array_agg(aggregate_order_by(units.c.reason, units.c.window_end, units.c.variable))
-    query = select(*group, func.count(), reasons[1]).where(*conditions).group_by(*group).order_by(*group)
+    reasons = func.array_agg(aggregate_order_by(units.c.reason, units.c.window_end, units.c.variable)).filter(
+        (units.c.state != "done") | units.c.reason.startswith(OUTDATED)
+    )
+    query = select(*group, func.count(), func.min(units.c.window_end), reasons[1]).group_by(*group)
     found: dict[tuple[str, datetime], CycleStatus] = {}
-    for model, cycle, state, count, reason in connection.execute(query):
+    for model, cycle, state, count, first_end, reason in connection.execute(query):
         status = found.setdefault((model, cycle), CycleStatus(model, cycle))
-        status.counts[state], status.reasons[state] = count, reason
-    return list(found.values())
+        status.counts[state], status.reasons[state] = count, reason or ""
+        status.overdue |= state == "waiting" and first_end < late
+    return found
+
+
+def _expected(
+    model: Model, known: set[datetime], since: datetime | None, now: datetime, *, live: bool
+) -> Iterator[datetime]:
+    """The cycles that should be there by now. An archive ends with its last cycle."""
+    if first := since or min(known, default=None):
+        due = now - model.delay_hours * HOUR
+        yield from model.cycles_between(first, due if since or live else min(due, max(known)))

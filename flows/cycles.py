@@ -1,28 +1,60 @@
-"""The flow that verifies a model's cycles."""
+"""The flows that verify a model's cycles."""
 
+from collections.abc import Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 from prefect import flow, runtime
 from prefect.client.schemas.objects import State
 
-from flows.running import conclude, run_jobs
+from flows.concluding import conclude
+from flows.running import run_cycles
+from flows.schedules import cycle_due_at
 from tasks.jobs import Job
-from verify_core.config import load_config
-from verify_core.windows import parse_time
+from verify_core.config import Config, load_config
+from verify_core.errors import ConfigError
+from verify_core.matching.extraction import Effort
+from verify_core.windows import parse_time, show_time
 
 
-def _run_name() -> str:
+def _range_name() -> str:
     given = runtime.flow_run.parameters
     cycles = given["cycles"]
     return f"{given['model']} {cycles[0]}" + (f" to {cycles[-1]}" if len(cycles) > 1 else "")
 
 
-@flow(name="verify-cycles", flow_run_name=_run_name, persist_result=False)
+@flow(name="verify-cycles", flow_run_name=_range_name, persist_result=False)
 def verify_cycles(config: str, model: str, cycles: list[str], force: bool = False) -> State[Any]:
-    verifications = load_config(config).verifications_of(model)
-    jobs = [
-        Job(config, verification.name, parse_time(cycle), "all" if force else "failed")
-        for cycle in cycles
-        for verification in verifications
-    ]
-    return conclude(run_jobs(jobs, at_once=4))
+    """Verify some cycles of a model. What is already done is skipped, unless forced."""
+    return _verify(load_config(config), model, list(map(parse_time, cycles)), "all" if force else "failed")
+
+
+def _cycle_name() -> str:
+    given = runtime.flow_run.parameters
+    try:
+        cycle = _cycle(load_config(given["config"]), given["model"], given.get("cycle"))
+    except ConfigError:
+        return str(given["model"])  # The run itself reports it.
+    return f"{given['model']} {show_time(cycle)}"
+
+
+@flow(name="verify-cycle", flow_run_name=_cycle_name, persist_result=False)
+def verify_cycle(config: str, model: str, cycle: str | None = None) -> State[Any]:
+    """Verify one cycle of a model: by default, the one that was due at this run's scheduled time."""
+    loaded = load_config(config)
+    return _verify(loaded, model, [_cycle(loaded, model, cycle)], "failed")
+
+
+def _cycle(config: Config, model: str, named: str | None) -> datetime:
+    if not named:
+        scheduled = runtime.flow_run.scheduled_start_time
+        return cycle_due_at(config.model(model), datetime.fromtimestamp(scheduled.timestamp(), UTC))
+    cycle = parse_time(named)
+    config.model(model).check_cycle(cycle)
+    return cycle
+
+
+def _verify(config: Config, model: str, cycles: Sequence[datetime], effort: Effort) -> State[Any]:
+    verifications = config.verifications_of(model)
+    jobs = [Job(str(config.path), entry.name, cycle, effort) for cycle in cycles for entry in verifications]
+    return conclude(config, run_cycles(config, jobs))

@@ -1,43 +1,84 @@
-"""Running jobs as Prefect tasks, and ending a flow run with what came of them."""
+"""Running jobs as Prefect tasks, here or on a Dask cluster."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
-from prefect import get_run_logger
-from prefect.artifacts import create_table_artifact
-from prefect.client.schemas.objects import State
+from prefect import Task
 from prefect.futures import PrefectFuture
-from prefect.states import Completed, Failed
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from sqlalchemy.exc import DBAPIError
 
-from tasks.cycle_tasks import extract_forecast, extract_observations, score
+from db.connection import engine_for, require_shared_database
+from db.cycles import note_fault
+from tasks.cycle_tasks import STEPS
 from tasks.jobs import Job, Tally
-from verify_core.errors import VerifyError
+from verify_core.config import Config
+from verify_core.errors import ServiceError, VerifyError
+
+AnyJob = TypeVar("AnyJob", bound=Hashable)
 
 progress: ContextVar[Callable[[int, int], None]] = ContextVar("progress", default=lambda _done, _all: None)
 """Told how many jobs are done, and of how many."""
 
 
-def run_jobs(jobs: Sequence[Job], *, at_once: int) -> dict[Job, Tally]:
-    """A job that cannot finish is a fault in its tally; the others go on."""
-    tallies: dict[Job, Tally] = {}
-    running: deque[tuple[Job, list[PrefectFuture[Any]]]] = deque()
+def run_cycles(config: Config, jobs: Sequence[Job]) -> dict[Job, Tally]:
+    tallies = run_jobs(config, jobs, STEPS)
+    for job, tally in tallies.items():
+        if not tally.states:
+            # If the database is what failed, the job is still open in the ledger, or not there yet.
+            with suppress(DBAPIError, VerifyError), engine_for(config).begin() as connection:
+                note_fault(connection, config.verification(job.verification_name), job.cycle, tally.faults[0])
+    return tallies
+
+
+def run_jobs(config: Config, jobs: Sequence[AnyJob], steps: Sequence[Task[Any, Any]]) -> dict[AnyJob, Tally]:
+    """Take each job through the steps, the last of which gives a tally.
+
+    A job that cannot finish is a fault in its tally; the others go on.
+    """
+    tallies: dict[AnyJob, Tally] = {}
+    if not jobs:
+        return tallies
+    running: deque[tuple[AnyJob, list[PrefectFuture[Any]]]] = deque()
     waiting = deque(jobs)
-    while waiting or running:
-        while waiting and len(running) < at_once:
-            job = waiting.popleft()
-            planned: Any = extract_observations.submit(job)
-            extracted: Any = extract_forecast.submit(job, planned)
-            running.append((job, [planned, extracted, score.submit(job, extracted)]))
-        progress.get()(len(tallies), len(jobs))
-        job, steps = running.popleft()
-        tallies[job] = _outcome(job, steps)
+    with _task_runner(config) as runner:
+        while waiting or running:
+            while waiting and len(running) < config.service.parallel:
+                job = waiting.popleft()
+                futures = [runner.submit(steps[0], {"job": job})]
+                for step in steps[1:]:
+                    futures.append(runner.submit(step, {"job": job, "plan": futures[-1]}))
+                running.append((job, futures))
+            progress.get()(len(tallies), len(jobs))
+            job, futures = running.popleft()
+            tallies[job] = _outcome(job, futures)
     progress.get()(len(jobs), len(jobs))
     return tallies
 
 
-def _outcome(job: Job, steps: list[PrefectFuture[Any]]) -> Tally:
+@contextmanager
+def _task_runner(config: Config) -> Iterator[TaskRunner[Any]]:
+    """Made inside the flow, and not with it, since the configuration is one of the flow's parameters."""
+    if not config.service.dask:
+        with ThreadPoolTaskRunner[Any]() as threads:
+            yield threads
+        return
+    require_shared_database(config, "`dask`")
+    from prefect_dask.task_runners import DaskTaskRunner
+
+    cluster: Any = DaskTaskRunner(address=config.service.dask)
+    with cluster:
+        try:
+            cluster.client.scheduler_info()
+        except (OSError, ValueError) as error:
+            raise ServiceError(f"the Dask scheduler at {config.service.dask} cannot be used: {error}") from None
+        yield cluster
+
+
+def _outcome(job: object, steps: list[PrefectFuture[Any]]) -> Tally:
     for step in steps:
         outcome = step.result(raise_on_failure=False)
         if isinstance(outcome, BaseException):
@@ -46,17 +87,3 @@ def _outcome(job: Job, steps: list[PrefectFuture[Any]]) -> Tally:
             return Tally(faults=[f"{job} did not finish: {kind}{cause}"])
     tally: Tally = outcome
     return tally
-
-
-def conclude(tallies: dict[Job, Tally]) -> State[Any]:
-    """Leave a summary table in the UI, and fail the run if a unit failed. The state's result is the total."""
-    total = Tally()
-    rows = []
-    for job, tally in tallies.items():
-        total.add(tally)
-        reason = next(iter([*tally.faults, *(why for _, why in sorted(tally.reasons))]), "")
-        rows.append({"job": str(job), "units": str(tally), "reason": reason.replace("|", "/")})
-    create_table_artifact(rows[:500] or [{"units": str(total)}], description=f"Units: {total}")
-    for fault in [*total.faults, *(why for state, why in total.reasons if state == "failed")]:
-        get_run_logger().error(fault)
-    return (Failed if total.failed else Completed)(message=str(total), data=total)

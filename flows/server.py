@@ -9,6 +9,7 @@ import os
 import socket
 import subprocess
 import sys
+import sysconfig
 import time
 from pathlib import Path
 
@@ -62,12 +63,15 @@ class LocalPrefect(SharedServer):
     def _start(self) -> str:
         port = _free_port(self._port)
         url = f"http://{_LOOPBACK}:{port}/api"
-        inherited = {key: value for key, value in os.environ.items() if not key.startswith("PREFECT_")}
+        inherited = {key: value for key, value in os.environ.items() if not key.startswith(("PREFECT_", "NWPVERIFY_"))}
         own = {
             "PREFECT_HOME": str(self.folder),
             "PREFECT_API_URL": url,
             "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
         }
+        if not os.access(sysconfig.get_path("purelib"), os.W_OK):
+            # Prefect unpacks its UI among its own files unless it is given another place.
+            own["PREFECT_SERVER_UI_STATIC_DIRECTORY"] = str(self.folder / "ui")
         server = ["uvicorn", "--factory", "prefect.server.api.server:create_app", "--log-level", "warning"]
         with (self.folder / "server.log").open("wb") as log:
             process = psutil.Popen(
@@ -113,16 +117,46 @@ class LocalPrefect(SharedServer):
         self._note.unlink(missing_ok=True)
 
 
-def use_prefect(state: Path, port: int = 0) -> str:
-    """Make a server available and point this process and its children at it. Call before importing Prefect."""
+def use_prefect(state: Path, port: int = 0, *, named_only: bool = False) -> str:
+    """Make a server available and point this process and its children at it. Call before importing Prefect.
+
+    A local server stands in for a named one that does not answer, unless `named_only`.
+    """
+    return _named(needed=named_only) or _point_at(LocalPrefect(state / "prefect", port).join(), state)
+
+
+def use_running_prefect(state: Path) -> str:
+    """As `use_prefect`, but start nothing."""
+    if named := _named(needed=True):
+        return named
+    if url := LocalPrefect(state / "prefect").address():
+        return _point_at(url, state)
+    raise ServiceError(
+        "no Prefect server is running here: start `nwpverify serve`, which will catch up by itself, "
+        "or set PREFECT_API_URL"
+    )
+
+
+def page_of(url: str) -> str:
+    """The address of a server's UI, without any password."""
+    return str(httpx.URL(url).copy_with(userinfo=b"")).rstrip("/").removesuffix("/api")
+
+
+def _named(*, needed: bool) -> str | None:
     os.environ.update(_NO_TRACKING)
     for key, value in _QUIET.items():
         os.environ.setdefault(key, value)
-    if named := os.environ.get("PREFECT_API_URL"):
-        if answers(named):
-            return named
-        _log.warning("the Prefect server at %s does not answer; using a local one", httpx.URL(named).host)
-    url = LocalPrefect(state / "prefect", port).join()
+    named = os.environ.get("PREFECT_API_URL")
+    if not named or answers(named):
+        return named
+    silent = f"the Prefect server at {httpx.URL(named).host} (PREFECT_API_URL) does not answer"
+    if needed:
+        raise ServiceError(silent)
+    _log.warning("%s; using a local one", silent)
+    return None
+
+
+def _point_at(url: str, state: Path) -> str:
     bypass = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), _LOOPBACK]))
     os.environ.update(PREFECT_API_URL=url, PREFECT_HOME=str(state / "prefect"), no_proxy=bypass)
     return url

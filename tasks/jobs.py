@@ -40,6 +40,8 @@ class Tally:
     reasons: Counter[tuple[State, str]] = field(default_factory=Counter)
     faults: list[str] = field(default_factory=list)
     """Faults that belong to no unit: an unusable file that none needed, or a step that could not finish."""
+    notes: list[str] = field(default_factory=list)
+    """What else a flow run has to say."""
 
     def add(self, other: "Tally") -> None:
         self.states += other.states
@@ -59,4 +61,6 @@ class Tally:
             "missing": self.states["missing"],
             "failed": self.states["failed"],
         }
-        return ", ".join(f"{count} {name}" for name, count in counts.items() if count) or "nothing to do"
+        return ", ".join(f"{count} {name}" for name, count in counts.items() if count) or (
+            "did not finish" if self.faults else "nothing to do"
+        )

@@ -1,59 +1,94 @@
 """The step that scores a cycle's units from their extracts and records how each stands."""
 
-from collections.abc import Sequence
-
-from db.connection import engine_for, lock
+from db.connection import engine_for, lock, share_store
+from db.cycles import close_cycle
 from db.extract_index import Series, read_extracts
-from db.ledger import Basis, Change, Results, Unit, forget_unscored, keep_settings, read_units, write_changes
+from db.ledger import (
+    OUTDATED,
+    Basis,
+    Change,
+    Results,
+    Unit,
+    forget_unscored,
+    keep_settings,
+    note_judged,
+    read_units,
+    write_changes,
+)
+from tasks.extracting import Plan, extract_forecast, extract_observations
 from tasks.jobs import Job, Tally
 from verify_core.config import Config, Verification
 from verify_core.errors import InputError
 from verify_core.matching.extraction import Extract
+from verify_core.matching.extracts import LostExtractError
 from verify_core.matching.pairing import grid_label
 from verify_core.windows import Window
 
 _KEPT = "; its earlier results are kept"
+_NO_PAIRS = "no point of its regions has both a forecast and an observation"
+_GONE = "is gone, and so are the files to make it again"
 
 
-def score_units(job: Job, windows: Sequence[Window]) -> Tally:
+def score_units(job: Job, plan: Plan) -> Tally:
+    """If an extract that is needed proves lost, lost ones are made again from their files first."""
     config, verification = job.load()
-    batch, tally = job.batch(verification), Tally()
+    try:
+        return _score_units(config, verification, job, plan, last_try=False)
+    except LostExtractError:
+        extract_observations(config, verification, plan.windows, "lost")
+        extract_forecast(config, verification, job.cycle, plan.windows, "lost")
+        return _score_units(config, verification, job, plan, last_try=True)
+
+
+def _score_units(config: Config, verification: Verification, job: Job, plan: Plan, *, last_try: bool) -> Tally:
+    batch, tally, windows = job.batch(verification), Tally(), plan.windows
     with engine_for(config).begin() as connection:
         settings = keep_settings(connection, verification.settings)
     with engine_for(config).begin() as connection:
+        share_store(connection)
         lock(connection, batch)
         known = read_units(connection, batch)
-        forecasts = read_extracts(connection, Series.forecast(verification, job.cycle))
-        observations = read_extracts(connection, Series.observed(verification), windows)
-        changes = []
+        forecasts = read_extracts(connection, Series.forecast(verification, job.cycle), with_inputs=False)
+        observations = read_extracts(connection, Series.observed(verification), windows, with_inputs=False)
+        changes, judged = [], {}
         for window in windows:
             old = known.get(window)
             forecast, observed = forecasts.get(window, Extract()), observations.get(window, Extract())
-            change = _blocked(window, forecast, observed, old)
-            if change is None:
-                basis = Basis(str(forecast.name), str(observed.name), settings)
-                change = _scored(config, verification, window, basis, old, forced=job.effort == "all")
+            basis = Basis(str(forecast.name), str(observed.name), settings)
+            try:
+                change = _blocked(window, forecast, observed, old) or _scored(
+                    config, verification, window, basis, old, forced=job.effort == "all"
+                )
+            except LostExtractError as lost:
+                if not last_try:
+                    raise
+                change = _beyond_scoring(window, basis, old, lost)
             if change.results or not old or (old.state, old.reason) != (change.state, change.reason):
                 changes.append(change)
+            if not old or old.judged != observed.verdict + settings:
+                judged[window] = observed.verdict + settings
             tally.states[change.state] += 1
             tally.scored += change.results is not None
-            if change.state != "done":
+            if change.reason not in ("", _NO_PAIRS):
                 tally.reasons[change.state, change.reason] += 1
         write_changes(connection, batch, changes)
+        note_judged(connection, batch, judged)
         forget_unscored(connection, batch, _unwanted(config, job, verification, set(known) - set(windows)))
+        settled = all(forecasts.get(window, Extract()).seen for window in windows)
+        close_cycle(connection, verification, job.cycle, plan.seen if settled else None)
     return tally
 
 
 def _blocked(window: Window, forecast: Extract, observed: Extract, old: Unit | None) -> Change | None:
     """Why the unit cannot be scored now, if it cannot."""
     kept = _KEPT if old and old.basis else ""
+    if forecast.state == "failed" or forecast.state == "missing":
+        return Change(window, forecast.state, forecast.reason + kept)
+    if observed.state == "failed":
+        return Change(window, "failed", observed.reason + kept)
     for extract in (forecast, observed):
-        if extract.state == "failed":
-            return Change(window, "failed", extract.reason + kept)
-    if forecast.state != "ready":
-        return Change(window, "missing" if forecast.state == "missing" else "waiting", forecast.reason + kept)
-    if observed.state != "ready":
-        return Change(window, "waiting", observed.reason + kept)
+        if extract.state != "ready":
+            return Change(window, "waiting", extract.reason + kept)
     return None
 
 
@@ -67,32 +102,48 @@ def _scored(
     forced: bool,
 ) -> Change:
     if old and old.basis == basis and not forced:
-        return Change(window, "done", old.reason if old.state == "done" else "", "its inputs are as they were")
+        return _unchanged(window, old)
     try:
         forecast, observed = (
             config.store.get(basis.forecast_extract),
             config.store.get(basis.observation_extract),
         )
         families = verification.sums(forecast, observed)
+    except LostExtractError:
+        raise
     except InputError as fault:
         return Change(window, "failed", f"{fault}{_KEPT if old and old.basis else ''}")
     results = Results(
         basis, families, len(forecast.members), verification.scoring.weights, grid_label(verification.grid)
     )
-    reason = "" if families else "no point of its regions has both a forecast and an observation"
-    return Change(window, "done", reason, _why(old.basis if old else None, basis), results)
+    if not (old and old.basis):
+        why = "scored for the first time"
+    else:
+        why = f"scored again: {_differences(old.basis, basis) or 'forced'}"
+    return Change(window, "done", "" if families else _NO_PAIRS, why, results)
 
 
-def _why(old: Basis | None, new: Basis) -> str:
-    if old is None:
-        return "scored for the first time"
+def _unchanged(window: Window, old: Unit) -> Change:
+    return Change(window, "done", _NO_PAIRS if old.reason == _NO_PAIRS else "", "its inputs are as they were")
+
+
+def _beyond_scoring(window: Window, basis: Basis, old: Unit | None, lost: LostExtractError) -> Change:
+    """Results that can never be made again are kept, and say so if they should have been."""
+    if not (old and old.basis):
+        return Change(window, "failed", f"the extract {lost.path} {_GONE}")
+    if old.basis == basis:
+        return _unchanged(window, old)
+    return Change(window, "done", f"{OUTDATED}: {_differences(old.basis, basis)}, but an extract {_GONE}")
+
+
+def _differences(old: Basis, new: Basis) -> str:
     parts = {
         "forecast_extract": "the forecast",
         "observation_extract": "the observation",
         "settings": "the settings",
     }
     changed = [words for name, words in parts.items() if getattr(old, name) != getattr(new, name)]
-    return f"scored again: {' and '.join(changed)} changed" if changed else "scored again: forced"
+    return f"{' and '.join(changed)} changed" if changed else ""
 
 
 def _unwanted(config: Config, job: Job, verification: Verification, others: set[Window]) -> set[Window]:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from verify_cli.options import configuration
+from verify_cli.options import From, Models, To, configuration, listed, period_of
 from verify_core.errors import ConfigError
 from verify_core.windows import DAY, HOUR, parse_time, show_time
 
@@ -37,3 +37,22 @@ def run(
     names = [show_time(time) for time in sorted(cycles)]
     title = f"{model} {names[0]}" + (f" to {names[-1]}" if len(names) > 1 else "")
     raise typer.Exit(launch(config, title, "flows.cycles:verify_cycles", model=model, cycles=names, force=force))
+
+
+@app.command()
+def sweep(context: typer.Context) -> None:
+    """Do whatever has become possible or stale: missed cycles, late or corrected files, changed settings."""
+    from verify_cli.launching import launch
+
+    raise typer.Exit(launch(configuration(context), "sweep", "flows.sweeps:sweep"))
+
+
+@app.command()
+def rerun(context: typer.Context, model: Models = None, first: From = None, last: To = None) -> None:
+    """Try failed units again, though their files have not changed. Dates are those of the cycles."""
+    from verify_cli.launching import launch
+
+    config = configuration(context)
+    models = [config.model(name).name for name in listed(model)]
+    period_of(None, None, first, last)  # A wrong date is refused before any server starts.
+    raise typer.Exit(launch(config, "rerun", "flows.sweeps:rerun", models=models, first=first, last=last))

@@ -14,7 +14,7 @@ from tasks.jobs import Tally
 from verify_cli.output import say
 from verify_core.config import Config
 
-_MOST_REASONS = {"failed": 20, "missing": 2, "waiting": 2}
+_MOST_REASONS = {"failed": 20, "missing": 2, "waiting": 2, "done": 2}
 
 
 def launch(config: Config, title: str, flow_name: str, **parameters: Any) -> int:
@@ -50,3 +50,5 @@ def _give_reasons(tally: Tally) -> None:
             say(f"{name}: {len(by_state[name]) - most} more; see `nwpverify status`")
     for fault in tally.faults:
         say(f"error: {fault}")
+    for note in tally.notes:
+        say(note)

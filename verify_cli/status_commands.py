@@ -1,35 +1,83 @@
 """Commands that show how the service stands. They never import Prefect."""
 
+import json
 import os
 import shutil
 import signal
 import subprocess
+from typing import Annotated
 
 import typer
 
-from verify_cli.options import Format, OutputFormat, configuration
-from verify_cli.output import print_rows
+from verify_cli.options import Format, From, Models, OutputFormat, To, configuration, listed, period_of
+from verify_cli.output import print_rows, say
+from verify_core.errors import ConfigError
+from verify_core.windows import parse_time, show_time
 
 app = typer.Typer()
 
 
 @app.command()
-def status(context: typer.Context, form: Format = OutputFormat.TABLE) -> None:
-    """Show which cycles are done, waiting, failed or missing, and why."""
+def status(
+    context: typer.Context,
+    model: Models = None,
+    first: From = None,
+    last: To = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 for overdue data too.")] = False,
+    form: Format = OutputFormat.TABLE,
+) -> None:
+    """Show which cycles are done, waiting, failed or missing, and why. Exits with 1 if one has failed."""
     from db.connection import engine_for
     from db.ledger import STATES
     from db.status import cycle_statuses
-    from verify_core.windows import show_time
+    from verify_cli.status_text import calendar_lines
 
-    with engine_for(configuration(context)).connect() as connection:
-        found = cycle_statuses(connection, [])
-    rows = [
-        {"model": s.model, "cycle": show_time(s.cycle), "state": s.state, "reason": s.reason}
-        | {state: s.counts[state] for state in STATES}
-        for s in found
-    ]
-    print_rows(rows, ("model", "cycle", "state", *STATES, "reason"), form)
-    raise typer.Exit(int(any(s.state == "failed" for s in found)))
+    config, period = configuration(context), period_of(None, None, first, last)
+    models = [config.model(name).name for name in listed(model)]
+    with engine_for(config).connect() as connection:
+        found = cycle_statuses(connection, config, models, period)
+    if form is not OutputFormat.TABLE:
+        rows = [
+            {"model": s.model, "cycle": show_time(s.cycle), "state": s.state, "reason": s.reason, "overdue": s.overdue}
+            | {state: s.counts[state] for state in STATES}
+            for s in found
+        ]
+        print_rows(rows, ("model", "cycle", "state", *STATES, "reason", "overdue"), form)
+    elif found:
+        print("\n".join(calendar_lines(found)))
+    else:
+        say("no cycle to show; `nwpverify sweep` verifies all that have files")
+    raise typer.Exit(int(any(s.state == "failed" or (strict and s.overdue) for s in found)))
+
+
+@app.command()
+def explain(
+    context: typer.Context,
+    model: Annotated[str, typer.Argument(help="A model of the ledger.")],
+    cycle: Annotated[str, typer.Option(metavar="2025-07-01T00", help="The cycle, in UTC.")],
+    lead_day: Annotated[int | None, typer.Option(metavar="N", help="Only this forecast day.")] = None,
+    variable: Annotated[str | None, typer.Option(metavar="NAME", help="Only this variable.")] = None,
+    observation: Annotated[str | None, typer.Option(metavar="NAME", help="Only against this source.")] = None,
+    form: Format = OutputFormat.TABLE,
+) -> None:
+    """Show the files, settings and code behind a cycle's units, and when and why each was scored."""
+    from db.connection import engine_for
+    from db.provenance import explained_units
+    from verify_cli.status_text import unit_lines
+
+    if form is OutputFormat.CSV:
+        raise ConfigError("an explanation is not one table; use --format json")
+    config, time = configuration(context), parse_time(cycle)
+    with engine_for(config).connect() as connection:
+        found = explained_units(connection, model, time, lead_day=lead_day, variable=variable, observation=observation)
+    if not found:
+        raise ConfigError(
+            f"there is no such unit of {config.model(model).name} {show_time(time)}; see `nwpverify status`"
+        )
+    if form is OutputFormat.JSON:
+        print(json.dumps(found, indent=1))
+    else:
+        print("\n\n".join("\n".join(unit_lines(unit)) for unit in found))
 
 
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})

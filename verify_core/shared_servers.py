@@ -2,6 +2,7 @@
 
 import atexit
 import fcntl
+import socket
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -34,6 +35,7 @@ class SharedServer(ABC):
         """Use the server until this process ends or leaves. Starts it, or starts it again, if need be."""
         with self._turn():
             if self._use is None:
+                self._claim()
                 self._use = (self.folder / "users.lock").open("ab")
                 fcntl.flock(self._use, fcntl.LOCK_SH)
                 atexit.register(self.leave)
@@ -49,6 +51,22 @@ class SharedServer(ABC):
             except BlockingIOError:
                 return
             self._stop()
+
+    def _claim(self) -> None:
+        """A server on another machine looks dead from here, and starting a second on its files would ruin them."""
+        note = self.folder / "machine"
+        there = note.read_text() if note.exists() else ""
+        if there == socket.gethostname():
+            return
+        with (self.folder / "users.lock").open("ab") as use:
+            try:
+                fcntl.flock(use, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise ServiceError(
+                    f"{self.folder} is in use on {there}; to work from several machines, "
+                    "set `database` and PREFECT_API_URL to servers that they share"
+                ) from None
+        note.write_text(socket.gethostname())
 
     @contextmanager
     def _turn(self) -> Iterator[None]:

@@ -8,8 +8,8 @@ import pytest
 from tests.service.test_score_command import imported_by
 from tests.support.cycles import CONFIG, CYCLE, observation_path, results, step_path, write_cycle, write_observation
 from tests.support.files import HOUR, LOPSIDED, aged, grib, imd_rain, netcdf, put, utc
+from tests.support.ledgers import RUN, stock
 
-RUN = ("run", "gfs", "--cycle", "2025-07-01T00")
 STAGE2 = """
 [models.wrf]
 cycles = [0]
@@ -33,11 +33,7 @@ window_ends = 0
 
 @pytest.fixture
 def ready(site):
-    site.configure(CONFIG)
-    write_cycle(site.folder)
-    write_observation(site.folder, "2025-07-02")
-    write_observation(site.folder, "2025-07-03", LOPSIDED + 3)
-    return site
+    return stock(site)
 
 
 def decoded(path, step_range):

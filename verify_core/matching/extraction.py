@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
@@ -13,10 +13,11 @@ from verify_core.fingerprints import fingerprint
 from verify_core.grids import Grid
 from verify_core.matching.building import build
 from verify_core.matching.extracts import ExtractStore
+from verify_core.matching.listings import Listing
 from verify_core.matching.loading import digest_of
 from verify_core.matching.patterns import SourceFile
 from verify_core.matching.recipes import Recipe
-from verify_core.matching.sources import NoFilesError, Source, Stock, UnsettledError, spacing_of
+from verify_core.matching.sources import NoFilesError, Stock, UnsettledError
 from verify_core.readers import decoders
 from verify_core.readers.records import Record
 from verify_core.windows import Window
@@ -24,8 +25,9 @@ from verify_core.windows import Window
 EXTRACTION_VERSION = 1
 """Raise this when a change gives other extracts from the same files, so that they are made again."""
 
-Effort = Literal["changed", "failed", "all"]
-"""What to look at again: only windows whose files changed, those that failed too, or every one."""
+Effort = Literal["changed", "failed", "lost", "all"]
+"""What to look at again: only windows whose files changed; with them those that failed, or those whose extracts
+cannot be read, even if retention removed them; or every one."""
 
 
 @dataclass(frozen=True)
@@ -52,16 +54,26 @@ class Extract:
     """Of the records' content, and the settings."""
     members: int = 0
     inputs: tuple[Input, ...] = ()
+    kept: bool = False
+    """Whether the store should have it: not once retention has removed it, or it is lost beyond remaking."""
+
+    @property
+    def verdict(self) -> str:
+        """Changes with anything about the extract that could change a unit."""
+        return fingerprint(self.state, self.reason, self.name, self.name and not self.kept and self.seen)
 
 
 @dataclass(frozen=True)
 class Extraction:
     """The extracts of one source: of a model's cycle, or of observations if there is no cycle."""
 
-    source: Source
+    listing: Listing
     store: ExtractStore
-    files: Sequence[SourceFile]
     cycle: datetime | None = None
+
+    def is_due(self, window: Window, target: Grid | None, extract: Extract) -> bool:
+        """Whether its files or settings may have changed, or it has gone from the store. Opens no file."""
+        return extract.seen != self._seen(window, target) or (extract.kept and not self.store.has(extract.name))
 
     def refresh(
         self, targets: Mapping[Window, Grid | None], known: Mapping[Window, Extract], effort: Effort
@@ -72,12 +84,15 @@ class Extraction:
         stock = self._stocks()
         for window, target in targets.items():
             old = extracts[window]
-            if old.name and not self.store.has(old.name):
-                old = Extract()
-            settings = fingerprint(EXTRACTION_VERSION, asdict(self.source.reading), target and target.key)
-            seen = fingerprint(settings, [file.stamp for file in self._files_for(window)])
-            if old.seen == seen and effort != "all" and (effort, old.state) != ("failed", "failed"):
+            stored = self.store.is_whole(old.name) if effort == "lost" else self.store.has(old.name)
+            lost = bool(old.name) and not stored and (old.kept or effort == "lost")
+            remake = lost or effort == "all"
+            # With its recipe forgotten, one that cannot be made now will be if its files ever come back.
+            old = extracts[window] = replace(old, kept=stored, recipe=None if lost else old.recipe)
+            seen = self._seen(window, target)
+            if old.seen == seen and not remake and (effort, old.state) != ("failed", "failed"):
                 continue
+            settings = fingerprint(EXTRACTION_VERSION, asdict(self.listing.source.reading), target and target.key)
             try:
                 recipe = stock(window).recipe(window)
                 new = self._identified(recipe, settings, replace(old, seen=seen))
@@ -86,32 +101,39 @@ class Extraction:
                 continue
             if new.members < old.members and _purged(old):
                 extracts[window] = replace(old, state="ready", reason="", seen=seen)
-            elif new.recipe == old.recipe and effort != "all":
+            elif new.recipe == old.recipe and not remake:
                 extracts[window] = new
             else:
                 extracts[window] = replace(old, seen=seen)
                 due[target].append((recipe, new))
         for target, jobs in due.items():
-            fields = build([recipe for recipe, _ in jobs], self.source.reading, target)
+            fields = build([recipe for recipe, _ in jobs], self.listing.source.reading, target)
             for field, (recipe, new) in zip(fields, jobs, strict=True):
                 if isinstance(field, InputError):
                     extracts[recipe.window] = replace(extracts[recipe.window], state="failed", reason=str(field))
                 else:
-                    extracts[recipe.window] = replace(new, name=self.store.put(field))
+                    extracts[recipe.window] = replace(new, name=self.store.put(field), kept=True)
         return extracts
 
     def _files_for(self, window: Window) -> Sequence[SourceFile]:
-        return self.files if self.cycle else self.source.near(self.files, window)
+        return self.listing.files if self.cycle else self.listing.near(window)
+
+    @property
+    def _spacing(self) -> timedelta | None:
+        return None if self.cycle else self.listing.spacing
+
+    def _seen(self, window: Window, target: Grid | None) -> str:
+        return self.listing.look(self._files_for(window), EXTRACTION_VERSION, target and target.key, self._spacing)
 
     def _stocks(self) -> Callable[[Window], Stock]:
         """Headers are read only when some window needs them, and once for windows with the same files."""
         made: dict[tuple[SourceFile, ...], Stock] = {}
-        spacing = None if self.cycle else spacing_of(self.files)
+        source, spacing = self.listing.source, self._spacing
 
         def stock(window: Window) -> Stock:
             files = tuple(self._files_for(window))
             if files not in made:
-                made[files] = Stock(self.source, files, window_hours=window.hours, cycle=self.cycle, spacing=spacing)
+                made[files] = Stock(source, files, window_hours=window.hours, cycle=self.cycle, spacing=spacing)
             return made[files]
 
         return stock

@@ -1,6 +1,11 @@
 """The extract store: small fields, named by their content, that outlive the files they came from."""
 
+import contextlib
+import os
+import shutil
+from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 
@@ -13,6 +18,10 @@ from verify_core.grids import Grid
 from verify_core.storage import DAMAGED_ARCHIVE, Arrays, read_arrays, write_arrays
 
 FORMAT = 1
+
+
+class LostExtractError(FileError):
+    """An extract is gone or damaged. It can be made again only if its files are still there."""
 
 
 @dataclass(frozen=True)
@@ -33,8 +42,35 @@ class ExtractStore:
         grid = _read_grid(self._grid_path(str(arrays["grid"])))
         return Field(grid, arrays["values"], tuple(map(str, arrays["members"])))
 
-    def has(self, name: str) -> bool:
-        return self.path(name).exists()
+    def has(self, name: str | None) -> bool:
+        return name is not None and self.path(name).exists()
+
+    def is_whole(self, name: str | None) -> bool:
+        try:
+            return name is not None and bool(self.get(name))
+        except LostExtractError:
+            return False
+
+    def names(self) -> set[str]:
+        return {entry.name.removesuffix(".npz") for entry in self._entries() if entry.name.endswith(".npz")}
+
+    def written_before(self, time: datetime) -> list[Path]:
+        """The files of extracts, and what crashes and damage have left among them."""
+        return [Path(entry) for entry in self._entries() if entry.stat().st_mtime < time.timestamp()]
+
+    def copy_to(self, other: "ExtractStore") -> int:
+        """Copy the files that the other store lacks, each whole or not at all, and count them."""
+        copied = 0
+        for path in self.folder.glob("*/*.npz"):
+            if not (copy := other.folder / path.relative_to(self.folder)).exists():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                Path(shutil.copy2(path, copy.with_suffix(".part"))).replace(copy)
+                copied += 1
+        return copied
+
+    def _entries(self) -> Iterator[os.DirEntry[str]]:
+        for folder in self.folder.glob("??"):
+            yield from os.scandir(folder)
 
     def path(self, name: str) -> Path:
         return self.folder / name[:2] / f"{name}.npz"
@@ -53,11 +89,12 @@ def _read(path: Path) -> Arrays:
         arrays = read_arrays(path)
         version = int(arrays["format"])
     except FileNotFoundError:
-        raise FileError(path, "this extract is gone; run the cycle again to remake it") from None
+        raise LostExtractError(path, "this extract is gone") from None
     except DAMAGED_ARCHIVE as error:
         # Out of the way, so that the next run sees that it must be made again.
-        path.replace(path.with_suffix(".damaged"))
-        raise FileError(path, f"this extract is damaged ({error}); run the cycle again to remake it") from None
+        with contextlib.suppress(OSError):
+            path.replace(path.with_suffix(".damaged"))
+        raise LostExtractError(path, f"this extract is damaged ({error}); the next sweep makes it again") from None
     if version > FORMAT:
         raise FileError(path, f"this extract has format {version}, from a later nwpverify; upgrade")
     return arrays

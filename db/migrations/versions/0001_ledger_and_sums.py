@@ -40,6 +40,7 @@ CREATE TABLE units (
     state text NOT NULL CHECK (state IN ('done', 'waiting', 'failed', 'missing')),
     reason text NOT NULL,
     changed_at timestamptz NOT NULL,
+    judged text,
     forecast_extract text,
     observation_extract text,
     settings text REFERENCES settings,
@@ -58,7 +59,10 @@ CREATE TABLE unit_history (
     at timestamptz NOT NULL,
     state text NOT NULL,
     why text NOT NULL,
-    code_version text NOT NULL
+    code_version text NOT NULL,
+    forecast_extract text,
+    observation_extract text,
+    settings text
 );
 CREATE INDEX unit_history_by_unit ON unit_history (unit_id);
 
@@ -77,10 +81,22 @@ CREATE TABLE extracts (
     recipe text,
     members integer NOT NULL,
     inputs jsonb NOT NULL,
+    kept boolean NOT NULL,
+    verdict text NOT NULL,
     CONSTRAINT extracts_key UNIQUE NULLS NOT DISTINCT (source, variable, against, cycle, window_start, window_end)
 );
 
-CREATE TABLE cycles (model text, cycle timestamptz, seen text, PRIMARY KEY (model, cycle));
+CREATE TABLE cycles (
+    verification text,
+    cycle timestamptz,
+    model text NOT NULL,
+    first_run timestamptz NOT NULL,
+    seen text,
+    fault text NOT NULL,
+    PRIMARY KEY (verification, cycle)
+);
+
+CREATE TABLE alerts (block text, subject text, PRIMARY KEY (block, subject));
 
 CREATE TABLE continuous_sums ({_CONTINUOUS});
 CREATE TABLE root_sums ({_CONTINUOUS});

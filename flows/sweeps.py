@@ -1,0 +1,47 @@
+"""The flows that go over the whole ledger."""
+
+from typing import Any
+
+from prefect import flow
+from prefect.client.schemas.objects import State
+
+from db.connection import engine_for, try_to_hold
+from db.status import count_failed
+from flows.concluding import conclude
+from flows.running import run_cycles, run_jobs
+from tasks.jobs import Tally
+from tasks.sweep_tasks import find_due_jobs, find_failed_jobs, find_revisions, remove_old_extracts, revise_observations
+from verify_core.config import load_config
+from verify_core.periods import Period, parse_date
+
+
+@flow(name="sweep", flow_run_name="sweep", persist_result=False)
+def sweep(config: str, give_way: bool = False) -> State[Any]:
+    """Do whatever has become possible or stale. With `give_way`, do nothing while another sweep is at work."""
+    loaded = load_config(config)
+    revisions = find_revisions(config)
+    # Not Prefect's concurrency limit: this lock ends with its process, however that ends.
+    with try_to_hold(loaded, "sweep") as alone:
+        if give_way and not alone:
+            return conclude(loaded, {}, "another sweep is at work")
+        revised = run_jobs(loaded, revisions, [revise_observations])
+        tallies: dict[object, Tally] = {revision: tally for revision, tally in revised.items() if tally.failed}
+        tallies.update(run_cycles(loaded, find_due_jobs(config)).items())
+        removed = remove_old_extracts(config) if loaded.service.keep_extracts_days else 0
+    with engine_for(loaded).connect() as connection:
+        failed_before = count_failed(connection) - sum(tally.states["failed"] for tally in tallies.values())
+    notes = {
+        "old extracts removed: {}": removed,
+        "units that failed earlier and are unchanged: {} (see `nwpverify status`)": failed_before,
+    }
+    return conclude(loaded, tallies, *(note.format(count) for note, count in notes.items() if count > 0))
+
+
+@flow(name="rerun", flow_run_name="rerun", persist_result=False)
+def rerun(
+    config: str, models: list[str] | None = None, first: str | None = None, last: str | None = None
+) -> State[Any]:
+    """Try failed units again: all, or those of some models and of the cycles between two dates."""
+    loaded = load_config(config)
+    period = Period(parse_date(first) if first else None, parse_date(last) if last else None)
+    return conclude(loaded, run_cycles(loaded, find_failed_jobs(config, models or [], period)))

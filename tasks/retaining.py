@@ -1,0 +1,28 @@
+"""The step that removes old extracts."""
+
+from datetime import UTC, datetime
+
+from db.connection import engine_for, try_to_own_store
+from db.retention import mark_removed, needed_extracts
+from db.staleness import stale_cycles
+from verify_core.config import Config
+from verify_core.windows import DAY
+
+
+def remove_old_extracts(config: Config) -> int:
+    """Returns how many files went. While another run uses the store, none does: the next sweep tries again."""
+    if config.service.keep_extracts_days is None:
+        return 0
+    cutoff = datetime.now(UTC) - config.service.keep_extracts_days * DAY
+    with engine_for(config).begin() as connection:
+        if not try_to_own_store(connection):
+            return 0
+        held = {
+            (entry.model.name, cycle) for entry in config.verifications for cycle in stale_cycles(connection, entry)
+        }
+        needed = needed_extracts(connection, cutoff, held)
+        old = [path for path in config.store.written_before(cutoff) if path.stem not in needed]
+        mark_removed(connection, [path.stem for path in old])
+        for path in old:
+            path.unlink(missing_ok=True)
+    return len(old)
