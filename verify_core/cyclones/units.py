@@ -21,9 +21,12 @@ from verify_core.cyclones.tracks import NEW_STORM_AFTER, Track
 from verify_core.errors import FileError
 from verify_core.fingerprints import fingerprint
 from verify_core.statistics.sums import Rows, Sums, pooled, stacked
-from verify_core.windows import Window
+from verify_core.windows import DAY, Window
 
 VARIABLES = (TRACK, INTENSIFICATION, LANDFALL)
+
+_SILENCE = DAY
+"""A best track with no fix for so long has ended. Waiting on would raise an alarm at the end of every storm."""
 
 TRACKS_VERSION = 1
 """Raise this when a change gives other sums from the same tracks, so that stored results are made again."""
@@ -96,10 +99,10 @@ def _paired(study: Study, pair: Pair, now: datetime) -> StormForecast:
             continue
         if time <= pair.best.span.end:
             units.append(TrackUnit(TRACK, window, "done", "the best track has no fix to verify it against"))
-        elif now < time + NEW_STORM_AFTER:
+        elif now < pair.best.span.end + _SILENCE:
             units.append(TrackUnit(TRACK, window, "waiting", f"the best track of {pair.best.title} ends before it"))
         else:
-            units.append(TrackUnit(TRACK, window, "done", "the forecast outlives the storm"))
+            units.append(TrackUnit(TRACK, window, "done", "the forecast outlives the best track"))
     cliper = study.cliper(pair)
     best = fingerprint(pair.best.digest, pair.best.basin, cliper and cliper.digest)
     forecast = pair.forecast

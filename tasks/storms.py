@@ -1,0 +1,106 @@
+"""The step that brings the ledger up to date with a [[tracks]] section's files."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from db.connection import engine_for, lock
+from db.ledger import Basis, Batch, Change, Results, Unit, forget_unscored, keep_settings, write_changes
+from db.storm_units import judged_from, note_storms_judged, read_storm_units
+from tasks.jobs import Tally
+from verify_core.config import load_config
+from verify_core.config.tracks import TracksSection
+from verify_core.cyclones.units import StormForecast, TrackUnit, assess, stamp_of
+from verify_core.fingerprints import fingerprint
+from verify_core.windows import Window
+
+_WITHDRAWN = "it is no longer a case: the best track, the forecast or the settings changed"
+
+
+@dataclass(frozen=True)
+class TrackJob:
+    config_path: str
+    section: TracksSection
+    force: bool = False
+
+    def __hash__(self) -> int:
+        return hash(self.section.name)
+
+    def __str__(self) -> str:
+        return f"tracks against {self.section.name}"
+
+
+def score_storms(job: TrackJob) -> Tally:
+    """Results outlive their files, and are replaced only when a forecast is verified anew."""
+    config, name, now = load_config(job.config_path), job.section.name, datetime.now(UTC)
+    with engine_for(config).begin() as connection:
+        # The files are read under the lock, so that an older reading never overwrites a newer one.
+        lock(connection, "tracks", name)
+        # The date is part of it, since time alone ends the wait for a best track.
+        stamp = fingerprint(stamp_of(job.section, config.path.parent), now.date())
+        if not job.force and judged_from(connection, name) == {stamp}:
+            return Tally()
+        found = assess(job.section, config.path.parent, now)
+        settings, ledger = keep_settings(connection, found.settings), read_storm_units(connection, name)
+        tally = Tally(faults=list(map(str, found.faults)))
+        changes: dict[Batch, list[Change]] = defaultdict(list)
+        current = set()
+        for forecast in found.forecasts:
+            basis = Basis(forecast.forecast, forecast.best, settings) if forecast.best else None
+            for unit in forecast.units:
+                batch = Batch(forecast.model, forecast.cycle, unit.variable, name, forecast.storm)
+                current.add((batch, unit.window))
+                change = _change(unit, basis, ledger.get(batch, {}).get(unit.window), job.force)
+                changes[batch] += [change] if change else []
+                tally.scored += bool(change and change.results and unit.state == "done")
+                tally.states[unit.state] += 1
+                if unit.state != "done":
+                    tally.reasons[unit.state, unit.reason] += 1
+        rivals = defaultdict(list)
+        for forecast in found.forecasts:
+            rivals[forecast.model, forecast.cycle].append(forecast)
+        for batch, known in ledger.items():
+            left = {window: old for window, old in known.items() if (batch, window) not in current}
+            if not found.faults:
+                forget_unscored(connection, batch, [window for window, old in left.items() if not old.basis])
+            changes[batch] += _withdrawals(batch, left, rivals[batch.model, batch.cycle])
+        for batch, some in changes.items():
+            write_changes(connection, batch, some)
+        note_storms_judged(connection, name, None if found.faults else stamp)
+    return tally
+
+
+def _change(unit: TrackUnit, basis: Basis | None, old: Unit | None, forced: bool) -> Change | None:
+    plain = Change(unit.window, unit.state, unit.reason)
+    as_it_was = old is not None and (old.state, old.reason) == (unit.state, unit.reason)
+    before = old.basis if old else None
+    if basis is None and before:
+        # The best track's file is gone or unusable, which is no reason to lose results.
+        kept = replace(plain, reason=f"{unit.reason}; its earlier results are kept")
+        state = kept if unit.state == "failed" else Change(unit.window, "done", "its best track is gone")
+        return None if old and (old.state, old.reason) == (state.state, state.reason) else state
+    if basis is None or (unit.state != "done" and not before) or (before == basis and not forced):
+        return None if as_it_was else plain
+    return replace(plain, why=_why(before, basis), results=Results(basis, unit.families, 1, "none", "observation"))
+
+
+def _why(old: Basis | None, new: Basis) -> str:
+    if old is None:
+        return "scored for the first time"
+    sides = ("the forecast", "the best track or CLIPER", "the settings")
+    changed = [side for side, a, b in zip(sides, vars(old).values(), vars(new).values(), strict=True) if a != b]
+    return f"scored again: {' and '.join(changed)} changed" if changed else "scored again: forced"
+
+
+def _withdrawals(batch: Batch, left: Mapping[Window, Unit], forecasts: list[StormForecast]) -> list[Change]:
+    """Empty the units of a forecast that now counts elsewhere: at another landfall time, or under a new number."""
+    nothing = Results(Basis("", "", ""), (), 1, "none", "observation")
+    return [
+        # With no best track in its basis, it is scored again if it ever comes back.
+        Change(window, "done", _WITHDRAWN, results=replace(nothing, basis=replace(old.basis, observation_extract="")))
+        for window, old in left.items()
+        if old.basis
+        and old.basis.observation_extract
+        and any(f.best and (f.storm == batch.subject or f.forecast == old.basis.forecast_extract) for f in forecasts)
+    ]
