@@ -1,0 +1,153 @@
+"""Commands on hindcasts and long-range forecasts that need no configuration, database or Prefect."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from verify_cli import outlook_options as option
+from verify_cli.options import Format, OutputFormat, Regions, Scores, listed, region_list
+from verify_cli.outlook_options import Weights, layout_of, side_of, years_between
+from verify_cli.output import print_rows, say
+from verify_core.errors import ConfigError, InputError
+
+app = typer.Typer()
+
+
+@app.command()
+def hindcast(
+    forecast: option.Forecasts,
+    observed: option.Observed,
+    box: option.Box = None,
+    regions: Regions = None,
+    variable: Annotated[str | None, typer.Option(metavar="NAME", help="A variable, or an index such as iod.")] = None,
+    weights: option.Weighting = Weights.AREA,
+    grid: option.GridStep = None,
+    days: option.Days = None,
+    months: option.Months = None,
+    start_months: option.StartMonths = None,
+    strata: option.Strata = None,
+    departure_limits: option.DepartureLimits = None,
+    normal_years: option.NormalYears = None,
+    tolerance: Annotated[float | None, typer.Option(min=0, help="For a table: the ± of its forecasts.")] = None,
+    maps: Annotated[
+        Path | None, typer.Option(metavar="FILE.nc", dir_okay=False, help="Write each point's scores.")
+    ] = None,
+    map_intervals: Annotated[bool, typer.Option("--map-intervals", help="Give the maps intervals too.")] = False,
+    scores: Scores = None,
+    forecast_format: option.FileFormat = None,
+    forecast_field: option.Field = None,
+    forecast_units: option.Units = None,
+    forecast_missing: option.Missing = None,
+    observed_format: option.FileFormat = None,
+    observed_field: option.Field = None,
+    observed_units: option.Units = None,
+    observed_missing: option.Missing = None,
+    form: Format = OutputFormat.TABLE,
+) -> None:
+    """Score many years of forecasts, as issued and corrected: maps, an index series, or a table of years."""
+    from verify_cli.outlook_tables import HEADLINES, print_strata
+    from verify_core.outlook.departures import parse_limits
+    from verify_core.outlook.hindcasts import Pairs, hindcast_scores
+    from verify_core.outlook.maps import write_maps
+    from verify_core.outlook.strata import parse_strata
+    from verify_core.outlook.studies import Study
+    from verify_core.outlook.years import TableChoice
+    from verify_core.scores import scores_named
+    from verify_core.scores.table import ScoreRow
+
+    brief = form is OutputFormat.TABLE and not scores
+    wanted, groups = scores_named(HEADLINES if brief else listed(scores)), parse_strata(strata or ())
+    table = TableChoice(
+        regions=region_list(regions),
+        normal_years=years_between(normal_years),
+        departure_limits=parse_limits(departure_limits) if departure_limits else None,
+        tolerance=tolerance,
+    )
+    study = Study(
+        [side_of(files, forecast_format, forecast_field, forecast_units, forecast_missing) for files in forecast],
+        side_of(observed, observed_format, observed_field, observed_units, observed_missing),
+        variable,
+        layout_of(box, weights, grid, days, months, start_months),
+        table,
+    )
+    if maps and maps.resolve() in {
+        file.path.resolve() for side in (*study.forecasts, study.observed) for file in side.files
+    }:
+        raise ConfigError(f"--maps would overwrite {maps}, which is an input")
+    if maps and groups:
+        raise ConfigError("maps are of all the years; give --maps and --strata in separate calls")
+    rows: dict[str | None, list[ScoreRow]] = {group.name: [] for group in groups} or {None: []}
+    mapped = []
+    for found in study.pairs():
+        if maps and not (isinstance(found, Pairs) and found.points):
+            raise ConfigError("a series has no map; leave out --maps")
+        for stratum in [*groups] if groups else (None,):
+            own = rows[stratum.name if stratum else None]
+            if isinstance(found, Pairs):
+                own += [row for pairs in found.versions() for row in hindcast_scores(pairs, wanted, stratum)]
+            else:
+                own += found.scores(wanted, stratum)
+        mapped += found.versions() if maps and isinstance(found, Pairs) else []
+    if not any(rows.values()):
+        raise InputError("there is nothing to score: too few years, none in the strata, or no such score of this input")
+    if maps:
+        write_maps(maps, mapped, scores_named(listed(scores)), intervals=map_intervals)
+    print_strata(rows, form)
+    if brief:
+        say("These are the main scores. Name others with --scores, or have all with --format csv.")
+
+
+@app.command()
+def departures(
+    observed: option.Observed,
+    forecast: Annotated[list[str] | None, typer.Option(metavar="FILE", help="A model's file or quoted glob.")] = None,
+    box: option.Box = None,
+    regions: Regions = None,
+    years: Annotated[
+        list[int] | None, typer.Option("--year", metavar="YEAR", help="Only this year; repeatable.")
+    ] = None,
+    weights: option.Weighting = Weights.AREA,
+    days: option.Days = None,
+    months: option.Months = None,
+    start_months: option.StartMonths = None,
+    departure_limits: option.DepartureLimits = None,
+    normal_years: option.NormalYears = None,
+    forecast_format: option.FileFormat = None,
+    forecast_field: option.Field = None,
+    forecast_units: option.Units = None,
+    forecast_missing: option.Missing = None,
+    observed_format: option.FileFormat = None,
+    observed_field: option.Field = None,
+    observed_units: option.Units = None,
+    observed_missing: option.Missing = None,
+    form: Format = OutputFormat.TABLE,
+) -> None:
+    """List rain as a percentage departure from normal, with IMD's categories: forecast beside observed."""
+    from verify_core.outlook.departures import parse_limits
+    from verify_core.outlook.hindcasts import Pairs
+    from verify_core.outlook.listings import DEPARTURE_COLUMNS, departure_rows
+    from verify_core.outlook.studies import Study
+    from verify_core.outlook.years import TableChoice
+
+    table = TableChoice(
+        regions=region_list(regions),
+        normal_years=years_between(normal_years),
+        departure_limits=parse_limits(departure_limits) if departure_limits else None,
+    )
+    study = Study(
+        [side_of(files, forecast_format, forecast_field, forecast_units, forecast_missing) for files in forecast or ()],
+        side_of(observed, observed_format, observed_field, observed_units, observed_missing),
+        layout=layout_of(box, weights, None, days, months, start_months),
+        table=table,
+    )
+    rows = []
+    for found in study.pairs():
+        if not isinstance(found, Pairs):
+            raise InputError(f"{study.observed.name} holds an index, which has no percentage departure")
+        # A table's forecasts are final; a model's are what a centre would correct before issuing them.
+        versions = found.versions() if found.points else [found]
+        rows += [row for pairs in versions for row in departure_rows(pairs) if not years or row["year"] in years]
+    if not rows:
+        say("There is no case in those years.")
+    print_rows(rows, DEPARTURE_COLUMNS, form)

@@ -1,0 +1,189 @@
+"""The maps of one variable in a set of files, for many years: which periods they stand for, and their values."""
+
+import itertools
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, time
+from functools import cached_property
+
+import numpy as np
+
+from verify_core.adhoc import Side
+from verify_core.arrays import Floats
+from verify_core.errors import ConfigError, FileError, InputError, NotArrivedError
+from verify_core.grids import Grid
+from verify_core.matching.building import build
+from verify_core.matching.catalogues import scanned
+from verify_core.matching.combining import agreed
+from verify_core.matching.holdings import Holdings
+from verify_core.matching.loading import Loader, grid_of
+from verify_core.matching.measures import Measure, measure
+from verify_core.matching.recipes import Recipe
+from verify_core.matching.regridding import WHOLE
+from verify_core.matching.timing import with_periods
+from verify_core.outlook.spans import dated_window, month_after
+from verify_core.readers.records import Decoded, Record
+from verify_core.units import rain_factor
+from verify_core.variables import RAIN, Variable
+from verify_core.windows import DAY, HOUR, Window
+
+_log = logging.getLogger(__name__)
+
+MONTH_HOURS = 730.5
+_GAP_CODES = (-99.0, -99.9, -999.0, -999.9, -9999.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Archive:
+    """A period that the files give only a time stamp for, at most once a year, is kept as that instant."""
+
+    side: Side
+    variable: Variable
+    records: tuple[Record, ...]
+
+    @classmethod
+    def of(cls, side: Side, variable: Variable) -> "Archive":
+        held = [record for file in side.files for record in scanned(file, None, side.reading.format)]
+        names = {record.name for record in held}
+        if held and all(record.category for record in held):
+            # Each category is a field of its own name, and all are wanted.
+            if len(names) > len({record.category for record in held}):
+                raise FileError(held[0].path, "it holds the probabilities of several fields; keep one")
+            return cls(side, variable, tuple(_timed(held, variable, side)))
+        if not side.reading.field and len(names) == 1 and not held[0].quantity:
+            side = replace(side, reading=replace(side.reading, field=names.pop()))
+        return cls(side, variable, tuple(_timed(side.records(variable), variable, side)))
+
+    @property
+    def name(self) -> str:
+        return self.side.name
+
+    @cached_property
+    def grid(self) -> Grid:
+        first = grid_of(self.records[0])
+        for record in {record.grid_key: record for record in self.records}.values():
+            if not grid_of(record).matches(first):
+                raise FileError(record.path, f"its grid ({grid_of(record)}) is not that of {self.records[0].path}")
+        return first
+
+    @cached_property
+    def held(self) -> dict[datetime | None, dict[Window, list[Record]]]:
+        """The records of each start and period."""
+        found: dict[datetime | None, dict[Window, list[Record]]] = defaultdict(lambda: defaultdict(list))
+        for record in self.records:
+            found[record.cycle][record.window].append(record)
+        return {cycle: dict(sorted(windows.items())) for cycle, windows in found.items()}
+
+    @property
+    def has_probabilities(self) -> bool:
+        return self.records[0].category is not None
+
+    def observations(self) -> "Archive":
+        """The same, without the starts that an analysis may carry."""
+        if len({record.member for record in self.records}) > 1 or self.has_probabilities:
+            raise FileError(self.records[0].path, "it holds members or probabilities; an observation has one value")
+        return replace(self, records=tuple(replace(record, cycle=None) for record in self.records))
+
+    @cached_property
+    def _holdings(self) -> dict[datetime | None, Holdings]:
+        return {
+            cycle: Holdings(itertools.chain(*windows.values()), self.variable, self.side.reading, cycle)
+            for cycle, windows in self.held.items()
+        }
+
+    def makes(self, cycle: datetime | None, window: Window) -> bool:
+        return window in self.held[cycle] or (not self.has_probabilities and self._recipe(cycle, window) is not None)
+
+    def dated(self, cycle: datetime | None, first: date, last: date) -> Window | None:
+        """The window that the files can make for these dates, by the hour at which their own days change."""
+        hours = dict.fromkeys((next(iter(self.held[cycle])).end.hour, 3, 0))
+        windows = (dated_window(first, last, self.variable, hour) for hour in hours)
+        return next((window for window in windows if self.makes(cycle, window)), None)
+
+    def _recipe(self, cycle: datetime | None, window: Window) -> Recipe | None:
+        try:
+            return self._holdings[cycle].recipe(window)
+        except (InputError, NotArrivedError):
+            return None
+
+    def values(self, cycle: datetime | None, window: Window, period: Window) -> Floats:
+        """(member or category, cell) in the product's units. `period` is what an instant is taken to stand for."""
+        records = self.held[cycle].get(window)
+        if not records:
+            recipe = self._recipe(cycle, window)
+            assert recipe
+            (field,) = build([recipe], self.side.reading, None)
+            if isinstance(field, InputError):
+                raise field
+            return field.values.reshape(-1, self.grid.size)
+        copies = defaultdict(list)
+        with Loader(records, lambda _: WHOLE) as loader:
+            for record in records:
+                timed = record if window.hours else replace(record, start=period.start, end=period.end)
+                copies[record.category or 0, record.member].append(self._measured(timed, loader.get(record)))
+        return np.array([agreed(copies[key]).values.ravel() for key in sorted(copies)], np.float32)
+
+    def _measured(self, record: Record, decoded: Decoded) -> Measure:
+        """Rain is read leniently: hindcasts are often kept as anomalies, and their units are often mislabelled."""
+        variable = self.variable
+        if self.has_probabilities:
+            variable = Variable(variable.name, "")
+        elif variable == RAIN:
+            variable, record = replace(RAIN, name="amount", plausible=(-1e5, 1e9)), _in_known_units(record)
+            for code in set(_GAP_CODES) - set(self.side.reading.missing):
+                lowest = np.isclose(decoded.values, code, rtol=1e-6, atol=0)
+                if lowest.any() and not (decoded.values[~lowest] < code / 10).any():
+                    raise FileError(
+                        record.path, f"'{record.name}' holds {code:g}; if that marks a gap, give it as `missing`"
+                    )
+        return measure(record, decoded, variable, self.side.reading)
+
+
+def _in_known_units(record: Record) -> Record:
+    units, hours = record.units or "mm", record.window.hours
+    if monthly := re.fullmatch(r"(.+?)\s*(?:/|per)\s*(?:mon|month)|(.+?)\s*(?:mon|month)\^?-1", units, re.IGNORECASE):
+        # So many times the amount, by way of a rate and a period that units.py knows.
+        months = round(hours / MONTH_HOURS) or hours / MONTH_HOURS or 1
+        return replace(record, units=f"{monthly[1] or monthly[2]}/day", start=record.window.end - months * DAY)
+    if rain_factor(units, hours) is None:
+        _log.warning("%s: '%s' is in '%s', which is no unit of rain; taken as mm", record.path, record.name, units)
+        return replace(record, units="mm")
+    if not hours and not rain_factor(units, hours):
+        _log.warning("%s does not say how long its periods last; its rates are scored as mm a day", record.path)
+        return replace(record, start=record.window.end - DAY)
+    return record
+
+
+def _timed(records: list[Record], variable: Variable, side: Side) -> Iterable[Record]:
+    stamped = [record for record in records if record.end and record.start in (None, record.end)]
+    if not stamped or side.reading.accumulation or len(stamped) < len(records):
+        return with_periods(records, variable, side.reading, lone_hours=24)
+    by_cycle = defaultdict(set)
+    for record in stamped:
+        by_cycle[record.cycle].add(record.end)
+    runs = [ends for ends in by_cycle.values() if len(ends) > 1] or [set().union(*by_cycle.values())]
+    gap = min((b - a for ends in runs for a, b in itertools.pairwise(sorted(filter(None, ends)))), default=365 * DAY)
+    if gap < 28 * DAY:
+        return with_periods(records, variable, side.reading, lone_hours=gap / HOUR)
+    return [_in_its_month(record) if gap <= 31 * DAY else replace(record, start=record.end) for record in stamped]
+
+
+def _in_its_month(record: Record) -> Record:
+    assert record.end
+    start, end = (datetime.combine(month_after(record.end.date(), n), time(), UTC) for n in (0, 1))
+    return replace(record, start=start, end=end)
+
+
+def variable_in(sides: Sequence[Side]) -> Variable:
+    """The one variable that the files hold; of several, the one that all have, or rain."""
+    held = [set(found) for side in sides if (found := side.variables())]
+    if not held:
+        return Variable("value", "")
+    common = set.intersection(*held)
+    if len(common) == 1 or RAIN in common:
+        return RAIN if RAIN in common else common.pop()
+    names = " and ".join(", ".join(sorted(variable.name for variable in found)) for found in held)
+    raise ConfigError(f"the files hold {names}; say what to verify with --variable")

@@ -1,0 +1,210 @@
+"""The units of one extended-range or seasonal cycle: how each stands, what it rests on, and its sums."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cached_property, partial
+from typing import Literal
+
+import numpy as np
+
+from verify_core.arrays import Floats
+from verify_core.errors import FileError
+from verify_core.fields import Field
+from verify_core.fingerprints import fingerprint
+from verify_core.grids import Grid
+from verify_core.matching.extraction import Extract
+from verify_core.matching.extracts import ExtractStore
+from verify_core.matching.pairing import keeping_grid, verification_grid
+from verify_core.matching.regridding import regrid
+from verify_core.matching.sources import Source
+from verify_core.outlook.areas import Areas
+from verify_core.outlook.resolved import Outlook, Sources
+from verify_core.outlook.samples import Sample, padded
+from verify_core.outlook.spans import Span
+from verify_core.outlook.summing import Method, as_rows, mean_sums, model_name, point_sums
+from verify_core.regions import DOMAIN
+from verify_core.statistics.sums import Rows, Sums
+from verify_core.variables import RAIN
+from verify_core.windows import Window
+
+State = Literal["done", "waiting", "failed", "missing"]
+
+Refresh = Callable[[Source, datetime | None, Mapping[Window, Grid | None]], Mapping[Window, Extract]]
+"""Brings the extracts of a source's cycle, or of observations, up to date, and remembers them for the next time."""
+
+
+@dataclass(frozen=True)
+class OutlookUnit:
+    model: str
+    """A model or the multi-model ensemble, with `-corrected` after it once its bias is taken out."""
+    window: Window
+    state: State
+    reason: str = ""
+    """Why it cannot be scored, or what its scores lack."""
+    forecast: str = ""
+    """The fingerprint of its forecasts and hindcasts."""
+    observation: str = ""
+    """The fingerprint of its observation and those of the hindcast years."""
+    members: int = 0
+    sums: Callable[[], list[Rows[Sums]]] = list
+    """Left to the caller, who need not ask if the fingerprints are unchanged. It may raise InputError."""
+
+
+@dataclass(frozen=True)
+class _Year:
+    """The extracts of one period from one start, with an entry for each of the outlook's variables."""
+
+    start: datetime
+    observed: list[Extract]
+    forecasts: dict[str, list[Extract]]
+
+    def extracts(self, models: Sequence[str]) -> list[Extract]:
+        return [*(extract for model in models for extract in self.forecasts[model]), *self.observed]
+
+
+def cycle_units(outlook: Outlook, cycle: datetime, store: ExtractStore, refresh: Refresh) -> list[OutlookUnit]:
+    """Every unit of a cycle. Whatever has arrived is extracted, whether or not it can be scored yet."""
+    spans = outlook.spans(cycle)
+    starts = outlook.starts(cycle)
+    years = {span: [_Year(start, [], {m: [] for m in outlook.section.models}) for start in starts] for span in spans}
+    for sources in outlook.sources if spans else ():
+        _extract(outlook, sources, years, store, refresh)
+    return [
+        unit
+        for span in spans
+        for name, models in outlook.ensembles.items()
+        for unit in _units(outlook, store, span, years[span], name, models)
+    ]
+
+
+def _extract(
+    outlook: Outlook, sources: Sources, years: Mapping[Span, list[_Year]], store: ExtractStore, refresh: Refresh
+) -> None:
+    entries = [(span, year) for span, its_years in years.items() for year in its_years]
+    seen = [span.window(year.start, sources.variable, outlook.section.window_ends) for span, year in entries]
+    observed = refresh(sources.observation, None, dict.fromkeys(seen))
+    for (_, year), window in zip(entries, seen, strict=True):
+        year.observed.append(observed[window])
+    grid = _observed_grid(observed, store) or sources.observation.any_grid(sources.observation.files())
+    target = grid and keeping_grid(grid, outlook.comparison.grid)
+    for alike in zip(*years.values(), strict=True):
+        start = alike[0].start
+        windows = [span.window(start, sources.variable, outlook.forecast_ends) for span in years]
+        for model, source in sources.of_year(start.year, outlook.years).items():
+            extracts = refresh(source, start, dict.fromkeys(windows, target))
+            for year, window in zip(alike, windows, strict=True):
+                year.forecasts[model].append(extracts[window])
+
+
+def _observed_grid(observed: Mapping[Window, Extract], store: ExtractStore) -> Grid | None:
+    for window in sorted(observed, reverse=True):
+        if name := observed[window].name:
+            try:
+                return store.get(name).grid
+            except FileError:
+                continue  # Scoring reports it.
+    return None
+
+
+def _units(
+    outlook: Outlook, store: ExtractStore, span: Span, years: list[_Year], name: str, models: Sequence[str]
+) -> Iterator[OutlookUnit]:
+    now, *others = years
+    window = span.window(now.start, outlook.sources[0].variable, 0 if span.monthly else outlook.forecast_ends)
+    if span.monthly:
+        # Periods go by the date on which a window ends, and June must not count as July.
+        window = Window(window.start, window.end - timedelta(minutes=1))
+    if blocked := _blocked(now, models):
+        yield from (OutlookUnit(model_name(name, corrected), window, *blocked) for corrected in (False, True))
+        return
+    usable = [year for year in others if not _blocked(year, models)]
+    state, reason = _climate_state(others, usable, models, outlook.section.least_years)
+    used = [now, *(usable if state == "done" else ())]
+    scorer = _Scorer(outlook, store, span, used, models)
+    raw = OutlookUnit(
+        name,
+        window,
+        "done",
+        reason if state == "done" else f"not compared with climate: {reason}",
+        forecast=fingerprint([[e.name for model in models for e in year.forecasts[model]] for year in used]),
+        observation=fingerprint([[extract.name for extract in year.observed] for year in used]),
+        members=sum(now.forecasts[model][0].members for model in models),
+        sums=partial(scorer.sums, corrected=False),
+    )
+    yield raw
+    if state == "done":
+        yield replace(raw, model=model_name(name, True), sums=partial(scorer.sums, corrected=True))
+    else:
+        yield OutlookUnit(model_name(name, True), window, state, reason)
+
+
+def _blocked(year: _Year, models: Sequence[str]) -> tuple[State, str] | None:
+    lacking = [extract for extract in year.extracts(models) if extract.state != "ready"]
+    if failed := [extract for extract in lacking if extract.state == "failed"]:
+        return "failed", failed[0].reason
+    absent = all(extract.state == "missing" for model in models for extract in year.forecasts[model])
+    return ("missing" if absent else "waiting", lacking[0].reason) if lacking else None
+
+
+def _climate_state(others: list[_Year], usable: list[_Year], models: Sequence[str], least: int) -> tuple[State, str]:
+    """A year that is absent is done without, and named. One that is damaged must be mended or removed."""
+    lacking = {year.start.year: blocked for year in others if (blocked := _blocked(year, models))}
+    reasons = [reason for _, reason in lacking.values()]
+    if failed := [reason for state, reason in lacking.values() if state == "failed"]:
+        return "failed", failed[0]
+    if len(usable) < least:
+        return "waiting", "; ".join(
+            [f"{len(usable)} other hindcast years are complete, of {least} needed", *reasons[:1]]
+        )
+    return "done", f"its climate lacks {', '.join(map(str, lacking))}: {reasons[0]}" if lacking else ""
+
+
+@dataclass(frozen=True)
+class _Scorer:
+    outlook: Outlook
+    store: ExtractStore
+    span: Span
+    years: list[_Year]
+    """The year verified, then those of its climate."""
+    models: Sequence[str]
+
+    def sums(self, *, corrected: bool) -> list[Rows[Sums]]:
+        outlook, variable = self.outlook, self.outlook.sources[0].variable
+        method = Method(corrected, rain=variable == RAIN, departure_limits=outlook.departure_limits)
+        hindcast = self.years[0].start.year in outlook.years
+        loaded = [self._sample(place) for place in range(len(outlook.sources))]
+        means = [areas.means(sample.at(areas.cells)) for _, areas, sample in loaded]
+        if outlook.index:
+            names = [sources.variable.name for sources in outlook.sources]
+            regions = {name: areas.names for name, (_, areas, _) in zip(names, loaded, strict=True)}
+            series = outlook.index.of(dict(zip(names, means, strict=True)), regions)
+            case = series.case(series.windows.index(self._windows[0]), hindcast=hindcast)
+            return as_rows(mean_sums(case, method), [DOMAIN.name])
+        grid, areas, sample = loaded[0]
+        whole = sample.case(0, hindcast=hindcast)
+        members = np.concatenate(whole.corrected(floor=method.rain) if corrected else whole.members)
+        members = members[~np.isnan(members).all(axis=1)]
+        if not len(members):
+            return []
+        forecast = Field(grid, members.reshape(-1, 1, *grid.shape), tuple(map(str, range(1, len(members) + 1))))
+        observed = Field.of(grid, whole.observed.reshape(grid.shape))
+        points = point_sums(sample.at(areas.cells).case(0, hindcast=hindcast), areas, method)
+        of_means = mean_sums(means[0].case(0, hindcast=hindcast), method)
+        return [*outlook.comparison.sums(forecast, observed), *as_rows([*points, *of_means], areas.names)]
+
+    @cached_property
+    def _windows(self) -> tuple[Window, ...]:
+        return tuple(self.span.window(year.start, RAIN, 0) for year in self.years)
+
+    def _sample(self, place: int) -> tuple[Grid, Areas, Sample]:
+        scoring, matching = self.outlook.comparison.scoring, self.outlook.sources[place].variable.matching
+        own = self.store.get(str(self.years[0].observed[place].name)).grid
+        grid = verification_grid(own, self.outlook.comparison.grid)
+
+        def values(extract: Extract) -> Floats:
+            return regrid(self.store.get(str(extract.name)), grid, matching).values.reshape(-1, grid.size)
+
+        observed = np.concatenate([values(year.observed[place]) for year in self.years])
+        models = tuple(padded([values(year.forecasts[m][place]) for year in self.years]) for m in self.models)
+        return grid, Areas.on(grid, scoring.regions, scoring.weights), Sample(self._windows, observed, models)

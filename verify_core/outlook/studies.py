@@ -1,0 +1,106 @@
+"""Finding the way from a forecast's files and an observation's to pairs, whatever their kind."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+from verify_core.adhoc import Side
+from verify_core.errors import ConfigError, InputError
+from verify_core.matching.catalogues import scanned
+from verify_core.outlook.archives import variable_in
+from verify_core.outlook.gridded import Layout, gridded_pairs, index_pairs
+from verify_core.outlook.hindcasts import Pairs
+from verify_core.outlook.index_files import is_index_table, read_index
+from verify_core.outlook.indices import index_named
+from verify_core.outlook.monthly_index import is_monthly, monthly_pairs
+from verify_core.outlook.oscillations import DailyIndex
+from verify_core.outlook.years import TableChoice, table_pairs
+from verify_core.readers.text import marked_encoding
+from verify_core.regions import regions_named
+from verify_core.variables import variable_named
+
+Kind = Literal["maps", "an index series", "a table of years"]
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xls", ".xlsx", ".xlsm")
+
+
+@dataclass(frozen=True)
+class Study:
+    forecasts: Sequence[Side]
+    """One for each model; none to list the observations of a table alone."""
+    observed: Side
+    variable: str | None = None
+    layout: Layout = field(default_factory=Layout)
+    table: TableChoice = field(default_factory=TableChoice)
+    """Its `regions` name those of maps too, and its `departure_limits` apply to them."""
+
+    def pairs(self) -> Iterator[Pairs | DailyIndex]:
+        kind = kind_of(self.observed)
+        for side in self.forecasts:
+            if kind_of(side) != kind:
+                raise InputError(f"{side.name} holds {kind_of(side)}, but {self.observed.name} {kind}")
+        if kind != "maps" and (self.layout.regions or self.layout.grid or self.layout.choice.days):
+            raise ConfigError(f"--box, --grid and --days are for maps, and {self.observed.name} holds {kind}")
+        if kind != "a table of years" and not self.forecasts:
+            raise ConfigError(f"{self.observed.name} holds {kind}; give a --forecast too")
+        if kind == "maps":
+            return self._of_maps()
+        return self._of_tables() if kind == "a table of years" else self._of_series()
+
+    def _of_maps(self) -> Iterator[Pairs]:
+        if self.table.normal_years or self.table.tolerance is not None:
+            raise ConfigError("--normal-years and --tolerance are for tables of years")
+        named = self.table.regions or ([] if self.layout.regions else ["domain"])
+        layout = replace(self.layout, regions=(*self.layout.regions, *regions_named(named)))
+        if index := index_named(self.variable or ""):
+            yield from index_pairs(self.forecasts, self.observed, index, layout)
+            return
+        variable = variable_named(self.variable) if self.variable else variable_in([*self.forecasts, self.observed])
+        for pairs in gridded_pairs(self.forecasts, self.observed, variable, layout):
+            limits = self.table.departure_limits or pairs.method.departure_limits
+            yield replace(pairs, method=replace(pairs.method, departure_limits=limits))
+
+    def _of_tables(self) -> Iterator[Pairs]:
+        choice = replace(self.table, months=self.layout.choice.months, observed_column=self.observed.reading.field)
+        for side in self.forecasts:
+            yield from table_pairs(
+                _path(side), _path(self.observed), replace(choice, forecast_column=side.reading.field)
+            )
+        if not self.forecasts:
+            yield from table_pairs(None, _path(self.observed), choice)
+
+    def _of_series(self) -> Iterator[Pairs | DailyIndex]:
+        if self.layout.choice.months or self.table.regions:
+            raise ConfigError("--months and --region do not apply to an index series; see --start-month and --strata")
+        observed, months = (
+            read_index(_path(self.observed), self.observed.reading.field),
+            self.layout.choice.start_months,
+        )
+        for side in self.forecasts:
+            forecast = read_index(_path(side), side.reading.field)
+            if is_monthly(forecast):
+                yield from monthly_pairs(forecast, observed, months)
+            else:
+                kept = {
+                    key: v for key, v in forecast.values.items() if not (months and key[0]) or key[0].month in months
+                }
+                yield DailyIndex.of(replace(forecast, values=kept), observed)
+
+
+def kind_of(side: Side) -> Kind:
+    file = side.files[0]
+    with file.path.open("rb") as stream:
+        head = stream.read(4096)
+    if head.startswith((b"CDF", b"\x89HDF")):
+        return "maps" if scanned(file, None, side.reading.format) else "an index series"
+    is_cpt = "cpt:" in head.decode(marked_encoding(head) or "latin-1", "ignore")
+    if side.reading.format or is_cpt or file.path.suffix.lower() not in _TABLE_SUFFIXES:
+        return "maps"
+    return "an index series" if is_index_table(file.path) else "a table of years"
+
+
+def _path(side: Side) -> Path:
+    if len(side.files) > 1:
+        raise ConfigError(f"a table or a series is one file, but {len(side.files)} match, such as {side.files[0].path}")
+    return side.files[0].path
