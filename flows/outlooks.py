@@ -1,0 +1,76 @@
+"""The flows that verify the Wednesday extended-range forecast and the monthly seasonal one."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any
+
+from prefect import flow, runtime
+from prefect.client.schemas.objects import State
+from sqlalchemy.exc import DBAPIError
+
+from db.connection import engine_for
+from db.outlook_cycles import note_cycle
+from flows.concluding import conclude
+from flows.running import run_jobs
+from flows.schedules import cron_lines, cycle_due_at
+from tasks.jobs import Tally
+from tasks.outlook_tasks import verify_outlook
+from tasks.outlooks import OutlookJob
+from verify_core.config import Config, load_config
+from verify_core.errors import VerifyError
+from verify_core.outlook.looks import Look
+from verify_core.outlook.resolved import Outlook, outlook_named, outlooks_of, outlooks_of_kind
+from verify_core.windows import parse_time
+
+
+@flow(name="erf", persist_result=False)
+def erf(config: str, name: str | None = None, cycles: list[str] | None = None, force: bool = False) -> State[Any]:
+    """Verify extended-range cycles: by default, the one that was due at this run's scheduled time."""
+    return _verify(load_config(config), "erf", name, cycles, force)
+
+
+@flow(name="seasonal", persist_result=False)
+def seasonal(config: str, name: str | None = None, cycles: list[str] | None = None, force: bool = False) -> State[Any]:
+    """Verify seasonal cycles: by default, the latest that has files."""
+    return _verify(load_config(config), "seasonal", name, cycles, force)
+
+
+def _verify(config: Config, kind: str, name: str | None, cycles: list[str] | None, force: bool) -> State[Any]:
+    jobs = [
+        OutlookJob(str(config.path), outlook.name, cycle, "all" if force else "failed")
+        for outlook in outlooks_of_kind(config, kind, name)
+        for cycle in (map(parse_time, cycles) if cycles is not None else _due(config, outlook))
+    ]
+    return conclude(config, run_outlooks(config, jobs))
+
+
+def _due(config: Config, outlook: Outlook) -> list[datetime]:
+    model = config.model(outlook.section.models[0])
+    if model.cycle_hours and model.cycle_weekdays:
+        return [cycle_due_at(model, datetime.fromtimestamp(runtime.flow_run.scheduled_start_time.timestamp(), UTC))]
+    return sorted(Look(outlook).cycles())[-1:]
+
+
+def run_outlooks(config: Config, jobs: Sequence[OutlookJob]) -> dict[OutlookJob, Tally]:
+    tallies = run_jobs(config, jobs, [verify_outlook])
+    for job, tally in tallies.items():
+        if tally.faults:
+            with suppress(DBAPIError, VerifyError), engine_for(config).begin() as connection:
+                note_cycle(connection, outlook_named(config, job.outlook_name), job.cycle, None, tally.faults[0])
+    return tallies
+
+
+def described_outlooks(config: Config) -> Iterator[dict[str, Any]]:
+    """A deployment for each name. Weekly models give it their schedule; the sweep finds all other cycles."""
+    for (kind, name), outlook in {(o.kind, o.section.name): o for o in outlooks_of(config)}.items():
+        model = config.model(outlook.section.models[0])
+        lines = cron_lines(model) if model.cycle_weekdays else {}
+        yield {
+            "name": f"{kind}-{name}" if name != kind else kind,
+            "entrypoint": f"flows.outlooks.{kind}",
+            "parameters": {"name": name},
+            "schedules": [
+                {"cron": line, "timezone": "UTC", "slug": f"cycle-{hour:02d}"} for hour, line in lines.items()
+            ],
+        }

@@ -1,0 +1,25 @@
+"""The Prefect tasks of extended-range and seasonal cycles."""
+
+from prefect import task
+
+from tasks import outlooks
+from tasks.jobs import Tally
+from tasks.outlooks import OutlookJob
+from tasks.policy import POLICY
+from verify_core.config import load_config
+from verify_core.periods import Period
+
+
+@task(name="verify-outlook", task_run_name="verify {job}", **POLICY)
+def verify_outlook(job: OutlookJob) -> Tally:
+    return outlooks.verify_outlook(job)
+
+
+@task(name="find-due-outlooks", **POLICY)
+def find_due_outlooks(config: str) -> list[OutlookJob]:
+    return outlooks.due_outlook_jobs(load_config(config))
+
+
+@task(name="find-failed-outlooks", **POLICY)
+def find_failed_outlooks(config: str, models: list[str], period: Period) -> list[OutlookJob]:
+    return outlooks.failed_outlook_jobs(load_config(config), models, period)

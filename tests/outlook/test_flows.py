@@ -1,0 +1,154 @@
+"""A synthetic Wednesday cycle, and seasonal ones, through Prefect and PostgreSQL."""
+
+import shutil
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+import pytest
+
+from tests.outlook.files import hindcast, iri_hindcast, months_of, stamped, with_monthly_bounds
+from verify_cli.demo.outlook import CYCLE, MODELS, OBSERVED_GRID, true_rain, write_observations, write_outlook
+from verify_core.config import load_config, loading
+from verify_core.outlook.resolved import OutlookFile, outlooks_of
+from verify_core.periods import Period
+from verify_core.variables import RAIN, variable_named
+
+START = ("--cycle", "2025-07-02T00")
+
+
+@pytest.fixture(autouse=True)
+def sections(monkeypatch):
+    monkeypatch.setattr(loading, "ConfigFile", OutlookFile)
+
+
+def small(site, extra="", models=MODELS[:1]):
+    text = write_outlook(site.folder, models, members=2, years=range(2010, 2013))
+    site.configure(f"settle_minutes = 0\n{text}least_years = 2\n{extra}")
+
+
+def test_a_wednesday_cycle(site):
+    small(site, models=MODELS[:2])
+    gauges = site.folder / "synthetic-erf/gauges/2025.nc"
+    gauges.unlink()
+    write_observations(site.folder, [date(2025, 7, 3) + timedelta(n) for n in range(14)])
+    assert "6 scored, 18 waiting" in site("erf", *START).out
+
+    for model in MODELS[:2]:
+        shutil.rmtree(site.folder / "synthetic-erf" / model.name)
+    gauges.unlink()
+    write_observations(site.folder, [date(2025, 7, 3) + timedelta(n) for n in range(29)])
+    assert "18 scored, 6 unchanged" in site("erf", *START).out
+
+    result, weights = site.query("--region", "domain"), np.cos(np.radians(OBSERVED_GRID.centres()[0]))
+    for week in range(4):
+        days = [date(2025, 7, 4) + timedelta(7 * week + n) for n in range(7)]
+        assert (days[0].strftime("%a"), days[-1].strftime("%a")) == ("Fri", "Thu")
+        rain = np.average(sum(true_rain(day, OBSERVED_GRID) for day in days), weights=weights)
+        planted = 0.25 * sum((day - CYCLE.date()).days for day in days)
+        raw, corrected = ({"model": f"synthetic-erf{end}", "lead_day": 2 + 7 * week} for end in ("", "-corrected"))
+        assert result.value("observed_mean", **raw) == pytest.approx(rain, rel=1e-5)
+        assert result.value("me", **raw) == pytest.approx(planted, abs=1e-3 + 0.02 * planted)
+        assert result.value("me", **corrected) == pytest.approx(0, abs=0.02 * planted)
+        assert result.value("msss", **corrected) > max(result.value("msss", **raw), 0.9)
+        assert result.value("tercile_rps", **corrected) is not None
+    assert site.sql("SELECT DISTINCT members FROM units WHERE model = 'synthetic-erf'") == [(4,)]
+
+    strata = site(
+        "stratify", "active=2025-07-12..2025-07-15", "late=2025-07-20..2025-08-30", "--format", "csv", "--score", "me"
+    )
+    found = {(row["stratum"], row["lead_day"]) for row in strata.rows}
+    assert found == {("active", "9"), ("late", "16"), ("late", "23")}
+
+
+def test_a_damaged_hindcast_fails_only_the_correction_and_the_sweep_sees_it_mended(site):
+    from tasks.outlooks import due_outlook_jobs, failed_outlook_jobs, verify_outlook
+
+    small(site, "weeks = 1\n")
+    config = load_config(site.config)
+    damaged = site.folder / "synthetic-erf" / MODELS[0].name / "2011070200.nc"
+    whole = damaged.read_bytes()
+    damaged.write_bytes(whole[:3000])
+    (job,) = due_outlook_jobs(config)
+    assert (job.cycle, str(verify_outlook(job))) == (CYCLE, "1 scored, 1 failed")
+    assert "2011070200.nc" in site.sql("SELECT reason FROM units WHERE state = 'failed'")[0][0]
+    assert (due_outlook_jobs(config), len(failed_outlook_jobs(config, [], Period()))) == ([], 1)
+
+    damaged.unlink()
+    assert str(verify_outlook(*due_outlook_jobs(config))) == "2 scored"
+    assert all("its climate lacks 2011" in reason for (reason,) in site.sql("SELECT reason FROM units"))
+    damaged.write_bytes(whole)
+    assert str(verify_outlook(*due_outlook_jobs(config))) == "2 scored"
+    assert site.sql("SELECT DISTINCT state, reason FROM units") == [("done", "")]
+    assert str(verify_outlook(job)) == "2 unchanged"
+
+
+def test_the_seasonal_flow_stores_what_hindcast_prints(site):
+    years, random = range(2001, 2007), np.random.default_rng(3)
+    axes = {"lats": np.array([-8.0, -2, 4]), "lons": np.array([55.0, 65, 75, 85, 95])}
+    sst = 27 + random.normal(size=(72, 3, 5))
+    forecast = iri_hindcast(
+        site.folder / "f.nc",
+        29 + random.normal(size=(6, 4, 3, 3, 5)),
+        years,
+        name="sst",
+        units="degC",
+        leads=np.arange(4) + 1.5,
+        width=1,
+        **axes,
+    )
+    observed = stamped(site.folder / "o.nc", sst, months_of(years), name="sst", units="degC", **axes)
+    with_monthly_bounds(observed)
+    section = 'models = ["cfs"]\nagainst = "ersst"\nhindcast_years = [2001, 2006]\nmonths = 0\nseasons = "jjas"\n'
+    site.configure(
+        '[models.cfs]\nfiles = "f.nc"\n[observations.ersst]\nfiles = "o.nc"\n'
+        f'[[seasonal]]\nvariable = "sst"\nregions = "domain"\n{section}[[seasonal]]\nvariable = "iod"\n{section}'
+    )
+    assert "24 scored" in site("seasonal", "--cycle", "2001-05-01", "--to", "2006-05-01").out
+    for variable, names in (
+        ("sst", ("rmse", "msss", "msss_bias", "anomaly_correlation", "tercile_rpss", "area_mean_tercile_gerrity")),
+        ("iod", ("area_mean_msss", "area_mean_anomaly_correlation")),
+    ):
+        stored = site.query("--variable", variable, "--scores", ",".join(names))
+        direct = hindcast(forecast, observed, "--variable", variable, "--months", "jjas", "--scores", ",".join(names))
+        for name in names:
+            for end in ("", "-corrected"):
+                expected = direct.value(name, model=f"f.nc{end}")
+                assert stored.value(name, model=f"cfs{end}", cases=6) == pytest.approx(expected, abs=1e-4)
+    assert site.query("--season", "monsoon-2003", "--score", "rmse").where(model="cfs", cases=1, lead_day=32)
+
+
+def test_the_periods_of_a_cycle(site):
+    small(site, 'weeks = 1\npentads = 2\nmonths = 1\nspans = "2-29"\n')
+    (outlook,) = outlooks_of(load_config(site.config))
+    wednesday = datetime(2024, 5, 29, tzinfo=UTC)
+    assert [tuple(f"{day:%d%m}" for day in span.dates(wednesday.date())) for span in outlook.spans(wednesday)] == [
+        ("3105", "0606"),
+        ("3005", "0306"),
+        ("0406", "0806"),
+        ("3105", "2706"),
+    ]
+    wednesday = datetime(2025, 1, 29, tzinfo=UTC)
+    assert outlook.spans(wednesday)[-1].dates(wednesday.date()) == (date(2025, 2, 1), date(2025, 2, 28))
+    week = outlook.spans(CYCLE)[0]
+    hours = [week.window(CYCLE, v, 3).lead_hours(CYCLE) for v in (RAIN, variable_named("tmin"), variable_named("tmax"))]
+    assert hours == [195, 195, 219]
+    assert outlook.starts(datetime(2012, 2, 29, tzinfo=UTC))[1:] == [
+        datetime(y, 2, 28, tzinfo=UTC) for y in (2010, 2011)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("extra", "words"),
+    [
+        ("weeks = 5", "beyond the 32"),
+        ("weeks = 0", "no period"),
+        ("wekes = 1", "did you mean 'weeks'"),
+        ('hindcasts = {other = "x"}', "none of the `models`"),
+        ("departure_limits = [20, -19]", "must ascend"),
+    ],
+)
+def test_a_wrong_section_is_refused(site, extra, words):
+    small(site, extra)
+    result = site("erf", *START)
+    assert result.code == 2
+    assert words in result.err
