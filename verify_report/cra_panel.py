@@ -26,12 +26,13 @@ _FLAGS = {
     "at_gap": "The area reaches missing data.",
 }
 _VERDICTS = ("Not a good match: it is left out of summaries.", "A good match: the shifted correlation is significant.")
+_SHIFT = "#a3008f"
 _HALO = [withStroke(linewidth=3.2, foreground="white")]
 
 
 def cra_panel(pair: Pair, area: RainArea, *, event: str, title: str, daily: bool) -> Figure:
     """`area` has both forecast and observed rain."""
-    figure = new_figure(f"Contiguous rain area {area.number}, {event}\n{title}", 12.5, 6.2)
+    figure = new_figure(f"Contiguous rain area {area.number}, {event}\n{title}", 12.5, 6.6)
     layout = figure.add_gridspec(1, 2, width_ratios=[2, 1])
     maps, side = figure.add_subfigure(layout[0]), figure.add_subfigure(layout[1])
     left, right = maps.subplots(1, 2, sharey=True)
@@ -53,7 +54,7 @@ def cra_panel(pair: Pair, area: RainArea, *, event: str, title: str, daily: bool
     ]
     if shift.any():
         _arrow(left, pair, np.argwhere(area.entity.forecast).mean(axis=0) + origin(box), shift, float(lons.mean()))
-        keys.append(Line2D([], [], color=FORECAST, marker="$→$", markersize=14, linestyle="", label="best shift"))
+        keys.append(Line2D([], [], color=_SHIFT, marker="$→$", markersize=14, linestyle="", label="best shift"))
     maps.legend(handles=keys, loc="outside upper center", ncols=3, frameon=False, fontsize=9)
     rain_key(mesh, [left, right], named=daily)
     _numbers(side.subplots(), area.values)
@@ -81,8 +82,10 @@ def _outline(axes: Axes, lons: Floats, lats: Floats, cells: Mask, colour: str) -
 def _arrow(axes: Axes, pair: Pair, start: Floats, shift: Floats, near: float) -> None:
     lats, lons = degrees_of(points_at(pair.grid, *np.transpose([start, start + shift])))
     tail, head = zip(near + signed(lons - near), lats, strict=True)
-    style = {"arrowstyle": "-|>", "color": FORECAST, "linewidth": 2, "shrinkA": 0, "shrinkB": 0}
-    axes.annotate("", head, tail, arrowprops={**style, "path_effects": _HALO}, zorder=4)
+    style = {"arrowstyle": "-|>", "color": _SHIFT, "linewidth": 3, "mutation_scale": 16, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate(
+        "", head, tail, arrowprops={**style, "path_effects": [withStroke(linewidth=6, foreground="white")]}, zorder=4
+    )
 
 
 def _numbers(axes: Axes, values: Mapping[str, float]) -> None:

@@ -9,7 +9,6 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.patheffects import withStroke
 
 from verify_core.arrays import Floats
 from verify_core.grids.base import signed
@@ -64,9 +63,9 @@ def _mark(axes: Axes, matching: Matching, side: int, near: float) -> None:
         axes.plot(*places(rows, columns), color=SERIES[index % len(SERIES)], linestyle="--", linewidth=1)
     lons, lats = places(*np.divmod(objects.central_cells().astype(float), objects.pair.grid.shape[1]))
     cells = matching.merged[0].blobs.cells + matching.merged[1].blobs.cells
-    halo = [withStroke(linewidth=2, foreground="white")]
+    tag = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
     for index in np.argsort(-cells)[:_MOST_NUMBERS].tolist():
         place = lons[index], lats[index]
         axes.annotate(
-            str(index + 1), place, (-3, -3), textcoords="offset points", size=9, ha="right", va="top", path_effects=halo
+            str(index + 1), place, (-5, -5), textcoords="offset points", size=9, ha="right", va="top", bbox=tag
         )

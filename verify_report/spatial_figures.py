@@ -18,6 +18,7 @@ from verify_core.spatial.pairs import Pair, UnfitPairError
 from verify_core.spatial.settings import Cra, Spatial
 from verify_core.spatial.summing import spatial_sums, with_thresholds
 from verify_core.statistics.summing import Scoring
+from verify_core.statistics.sums import Rows, Sums
 from verify_core.variables import RAIN
 from verify_report.canvas import save
 from verify_report.cra_panel import cra_panel, fields_panel
@@ -54,27 +55,31 @@ def write_figures(
         return []
 
     def figures() -> Iterator[tuple[str, Figure]]:
-        yield from _charts(forecast, observed, scoring, replace(spatial, cra=None, mode=None), title)
+        sums = spatial_sums(forecast, observed, scoring, replace(spatial, cra=None, mode=None))
+        yield from _charts(sums, pair, scoring, title)
         if spatial.cra:
             yield from _rain_areas(pair, with_thresholds(spatial.cra, scoring), title, daily=window_hours == 24)
         for matching in matchings(pair, with_thresholds(spatial.mode, scoring)) if spatial.mode else ():
+            if isinstance(matching, str):
+                continue
             event = event_name(matching.event.value, matching.event.comparison, scoring.variable.units)
             yield f"mode-{_in_name(matching.event)}", mode_maps(matching, event=event, title=title)
 
     return [save(figure, folder / f"{prefix}{name}.png") for name, figure in figures()]
 
 
-def _charts(
-    forecast: Field, observed: Field, scoring: Scoring, spatial: Spatial, title: str
-) -> Iterator[tuple[str, Figure]]:
+def _charts(sums: list[Rows[Sums]], pair: Pair, scoring: Scoring, title: str) -> Iterator[tuple[str, Figure]]:
     """Each is of the first region that has its score."""
-    table = score_table(spatial_sums(forecast, observed, scoring, spatial), scores_named([]))
+    table = score_table(sums, scores_named([]))
     for name, (score, chart) in _CHARTS.items():
         scored = {row["region"] for row in table if row["score"] == score}
         if region := next((region for region in (*scoring.regions, DOMAIN) if region.name in scored), None):
             rows = [row for row in table if row["region"] == region.name]
             where = title if region == DOMAIN else ", ".join(filter(None, [title, region.name]))
-            (cell_km,) = cell_km_by_region(partition((region,), observed.grid), observed.grid)
+            if chart is intensity_scale_chart:
+                share = next(row["pairs"] for row in rows if row["score"] == score) / pair.valid.sum()
+                where += f"\nThe tiles hold {100 * share:.0f} % of the valid cells." * bool(share < 1)
+            (cell_km,) = cell_km_by_region(partition((region,), pair.grid), pair.grid)
             yield name, chart(rows, title=where, units=scoring.variable.units, cell_km=cell_km)
 
 

@@ -10,7 +10,7 @@ from verify_core.api import as_field
 from verify_core.config.spatial import SpatialSection
 from verify_core.errors import FileError
 from verify_core.regions import Box
-from verify_core.scores import scores_named
+from verify_core.scores import scores_named, scores_of
 from verify_core.scores.table import score_table
 from verify_core.spatial.listing import empty_reasons
 from verify_report.maps import india_outline
@@ -45,6 +45,13 @@ def test_a_method_with_an_empty_result_says_why(name):
     for method, score in zip(EVERY_METHOD, scores, strict=True):
         values = [row["value"] for row in table if row["score"] == score]
         assert any(reason.startswith(method) for reason in reasons) == (not values or None in values), method
+
+
+def test_every_formula_takes_the_leading_axes_of_a_bootstrap():
+    day = sums(*AWKWARD["ensemble"], methods=EVERY_METHOD)
+    for rows, score in ((rows, score) for rows in day for score in scores_of(type(rows.sums))):
+        draws = type(rows.sums)(*(np.stack([part, part]) for part in rows.sums.arrays()))
+        np.testing.assert_array_equal(score.formula(draws), [score.formula(rows.sums)] * 2)
 
 
 def test_dry_fields_have_empty_scores_and_no_objects():

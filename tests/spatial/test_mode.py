@@ -66,6 +66,13 @@ def test_no_objects_is_empty_and_objects_in_one_field_score_nothing():
     assert (one.mmi, one.false_alarms, one.reason) == (0, 1, "")
 
 
+def test_too_many_objects_is_a_reason_and_not_a_crash(monkeypatch):
+    monkeypatch.setattr("verify_core.spatial.mode_interest.MOST_PAIRS", 8)
+    three = squares((3, 3), (3, 30), (3, 60))
+    assert "too many objects" in mode_objects(three, three, threshold=5).reason
+    assert mode_objects(three, three, threshold=5, max_centroid_cells=30).hits == 3
+
+
 def test_single_cells_in_the_corners():
     rain = array(np.diag([20.0, 0, 0, 0, 20]))
     result = mode_objects(rain, rain, threshold=10, radius=0)

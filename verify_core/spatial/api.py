@@ -130,9 +130,10 @@ def mode_objects(
     try:
         pair = Pair.of(*fields, rain=variable_named(variable) == RAIN)
     except UnfitPairError as unfit:
-        nothing = pd.DataFrame()
-        return ModeResult(nothing, nothing, nothing, nothing, xr.Dataset(), np.nan, 0, 0, 0, str(unfit))
+        return _no_objects(str(unfit))
     (matching,) = matchings(pair, mode)
+    if isinstance(matching, str):
+        return _no_objects(matching)
     maps = {
         f"{side}_{kind}": objects.blobs.numbers
         for kind, both in (("object", matching.simple), ("cluster", matching.merged))
@@ -149,6 +150,12 @@ def mode_objects(
         misses=int((matching.clusters[1] == 0).sum()),
         false_alarms=int((matching.clusters[0] == 0).sum()),
         reason="" if any(matching.simple) else f"neither field has an object at {matching.event}",
+    )
+
+
+def _no_objects(reason: str) -> ModeResult:
+    return ModeResult(
+        pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), xr.Dataset(), np.nan, 0, 0, 0, reason
     )
 
 

@@ -15,7 +15,7 @@ from verify_core.spatial.settings import DOUBLING, WHOLE_DOMAIN, Fss
 from verify_core.statistics.spatial import EnsembleFractionCurve, EnsembleFractionSums, FractionCurve, FractionSums
 from verify_core.statistics.sums import Rows, Sums
 
-_EVENTS_AT_ONCE = 6  # Events share the work of counting valid cells, but each needs two tables in memory.
+_EVENTS_AT_ONCE = 3  # Events share the work of counting valid cells, but each needs two tables in memory.
 
 
 def scales_on(grid: Grid, scales: Sequence[int]) -> tuple[int, ...]:
@@ -40,9 +40,8 @@ def fss_sums(pair: Pair, settings: Fss, regions: Partition, weights: Floats) -> 
         forms.append((pair.members, EnsembleFractionSums, EnsembleFractionCurve))
     families: list[Rows[Sums]] = []
     for members, family, curve in forms:
-        batches = [events[k : k + _EVENTS_AT_ONCE] for k in range(0, len(events), _EVENTS_AT_ONCE)]
-        by_patch = [_sums(pair, members, batch, scales, settings, regions, weights) for batch in batches]
-        sums = np.moveaxis(regions.total(np.concatenate(by_patch, axis=1)), -1, 0).reshape(5, -1, len(scales))
+        by_region = regions.total(_sums(pair, members, scales, settings, regions, weights))
+        sums = np.moveaxis(by_region, -1, 0).reshape(5, -1, len(scales))
         pairs = sums[0].max(axis=1)
         families.append(Rows(by_scale, family(*sums.reshape(5, -1))))
         families.append(Rows(by_curve, curve(pairs, pairs[:, None] * widths, *sums[1:])))
@@ -50,35 +49,25 @@ def fss_sums(pair: Pair, settings: Fss, regions: Partition, weights: Floats) -> 
 
 
 def _sums(
-    pair: Pair,
-    members: Floats,
-    events: Sequence[Event],
-    scales: Sequence[int],
-    settings: Fss,
-    regions: Partition,
-    weights: Floats,
+    pair: Pair, members: Floats, scales: Sequence[int], settings: Fss, regions: Partition, weights: Floats
 ) -> Floats:
     from verify_core.spatial.fss_kernel import fill_table, sum_fractions
 
     rows, columns = shape = pair.grid.shape
-    tables = np.empty((len(events), 2, rows + 1, columns + 1), np.int32)
-    for event, (forecast, observed) in zip(events, tables, strict=True):
-        fill_table(_members_meeting(event, members, pair), forecast)
-        fill_table(event.met_by(pair.observed).view(np.uint8), observed)
+    tables = np.empty((_EVENTS_AT_ONCE, 2, rows + 1, columns + 1), np.int32)
     valid_table = np.empty_like(tables[0, 0])
     fill_table(pair.valid.view(np.uint8), valid_table)
-    return sum_fractions(
-        tables,
-        pair.valid,
-        valid_table,
-        weights.reshape(shape),
-        regions.patches.reshape(shape),
-        regions.patch_count,
-        np.array(scales),
-        len(members),
-        float(settings.min_valid_share),
-        isinstance(pair.grid, LatLonGrid) and pair.grid.wraps,
-    )
+    sample = pair.valid, valid_table, weights.reshape(shape), regions.patches.reshape(shape), regions.patch_count
+    wraps = isinstance(pair.grid, LatLonGrid) and pair.grid.wraps
+    windows = np.array(scales), len(members), float(settings.min_valid_share), wraps
+    by_patch = []
+    for first in range(0, len(settings.thresholds), _EVENTS_AT_ONCE):
+        events = settings.thresholds[first : first + _EVENTS_AT_ONCE]
+        for event, (forecast, observed) in zip(events, tables, strict=False):
+            fill_table(_members_meeting(event, members, pair), forecast)
+            fill_table(event.met_by(pair.observed).view(np.uint8), observed)
+        by_patch.append(sum_fractions(tables[: len(events)], *sample, *windows))
+    return np.concatenate(by_patch, axis=1)
 
 
 def _members_meeting(event: Event, members: Floats, pair: Pair) -> Integers:

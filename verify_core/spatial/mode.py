@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from verify_core.arrays import Integers
 from verify_core.spatial.events import Event
-from verify_core.spatial.mode_interest import centroid_km, compared, hull_distances, near_pairs
+from verify_core.spatial.mode_interest import centroid_km, compared, crowded, hull_distances, near_pairs
 from verify_core.spatial.mode_objects import Columns, Objects, smoothed
 from verify_core.spatial.pairs import Pair
 from verify_core.spatial.settings import Mode
@@ -83,11 +83,14 @@ class Matching:
         return table
 
 
-def matchings(pair: Pair, settings: Mode) -> Iterator[Matching]:
-    """The matching of each event in turn."""
+def matchings(pair: Pair, settings: Mode) -> Iterator[Matching | str]:
+    """The matching of each event in turn, or the reason why it cannot be made."""
     smooth = [smoothed(values, settings) for values in pair.sides]
     for event in settings.thresholds:
         forecast, observed = (Objects.found(event, *fields, pair) for fields in zip(smooth, pair.sides, strict=True))
+        if crowded(forecast, settings) or crowded(observed, settings):
+            yield f"there are too many objects to compare at {event}; raise radius or lower max_centroid_cells"
+            continue
         i, j = near_pairs(forecast, observed, settings)
         pairs = compared(forecast, observed, i, j, settings)
         # The objects of both fields are the nodes of one graph, with the forecast's first.

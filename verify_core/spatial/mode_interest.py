@@ -1,5 +1,7 @@
 """MODE's fuzzy logic: the attributes of pairs of objects, and their total interest."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
@@ -9,6 +11,8 @@ from verify_core.grids import Grid, LatLonGrid
 from verify_core.spatial.geometry import cell_km, offset_km, points_at
 from verify_core.spatial.mode_objects import Columns, Objects
 from verify_core.spatial.settings import Mode
+
+MOST_PAIRS = 6_000_000
 
 
 def nominal_km(grid: Grid) -> float:
@@ -20,10 +24,21 @@ def nominal_km(grid: Grid) -> float:
     return cell_km(grid)
 
 
+def crowded(objects: Objects, settings: Mode) -> bool:
+    """Whether the objects' pairs would take gigabytes, as they can for noise on a large grid."""
+    tree = _centroids(objects)
+    return len(objects) ** 2 > MOST_PAIRS and bool(tree.count_neighbors(tree, settings.max_centroid_cells) > MOST_PAIRS)
+
+
+def _centroids(objects: Objects) -> Any:
+    return cKDTree(np.stack([objects.attributes["row"], objects.attributes["column"]], axis=1))
+
+
 def near_pairs(first: Objects, second: Objects, settings: Mode) -> tuple[Integers, Integers]:
     """The pairs whose centroids are near enough to have an interest; within one field, each pair once."""
-    trees = [cKDTree(np.stack([o.attributes["row"], o.attributes["column"]], axis=1)) for o in (first, second)]
-    near = trees[0].sparse_distance_matrix(trees[1], settings.max_centroid_cells, output_type="ndarray")
+    near = _centroids(first).sparse_distance_matrix(
+        _centroids(second), settings.max_centroid_cells, output_type="ndarray"
+    )
     near = near[near["i"] < near["j"]] if first is second else near[np.lexsort((near["j"], near["i"]))]
     return near["i"], near["j"]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,8 @@ class Sample:
 
     @classmethod
     def of(cls, regions: Partition, valid: Mask) -> "Sample":
-        by_patch = np.bincount(regions.patches[valid.ravel()] + 1, minlength=regions.patch_count + 1)[1:]
-        return cls(regions, regions.total(by_patch.astype(float)))
+        gaps = _cells_by_region(regions, regions.patches[~valid.ravel()])
+        return cls(regions, _sizes(regions) - gaps)
 
     def holds(self, cells: Integers) -> Mask:
         """Whether each region holds each cell."""
@@ -46,6 +47,15 @@ class Sample:
             for region, index in zip(regions.tolist(), objects.tolist(), strict=True)
         ]
         return Rows(labels, family(*(np.asarray(table[name], float)[objects] for name in family.names())))
+
+
+@lru_cache(maxsize=8)
+def _sizes(regions: Partition) -> Floats:
+    return _cells_by_region(regions, regions.patches)
+
+
+def _cells_by_region(regions: Partition, patches: Integers) -> Floats:
+    return regions.total(np.bincount(patches + 1, minlength=regions.patch_count + 1)[1:].astype(float))
 
 
 def cra_table(areas: Sequence[RainArea]) -> dict[str, Any]:

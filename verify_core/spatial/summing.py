@@ -99,6 +99,9 @@ def _cra(pair: Pair, settings: Cra, sample: Sample) -> _Results:
 
 def _mode(pair: Pair, settings: Mode, sample: Sample) -> _Results:
     for matching in matchings(pair, settings):
+        if isinstance(matching, str):
+            yield matching
+            continue
         *_, cases = families = mode_rows(matching, sample)
         yield from families
         if not cases.labels:
