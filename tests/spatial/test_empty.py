@@ -49,7 +49,7 @@ def test_a_method_with_an_empty_result_says_why(name):
 
 def test_every_formula_takes_the_leading_axes_of_a_bootstrap():
     day = sums(*AWKWARD["ensemble"], methods=EVERY_METHOD)
-    for rows, score in ((rows, score) for rows in day for score in scores_of(type(rows.sums))):
+    for rows, score in ((own, score) for own in day for score in scores_of(type(own.sums))):
         draws = type(rows.sums)(*(np.stack([part, part]) for part in rows.sums.arrays()))
         np.testing.assert_array_equal(score.formula(draws), [score.formula(rows.sums)] * 2)
 
