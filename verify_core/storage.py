@@ -1,13 +1,13 @@
-"""Arrays on disk: atomic writes, and a cache for what is slow to work out and safe to lose."""
+"""Files of our own: atomic writes, and a cache for what is slow to work out and safe to lose."""
 
 import contextlib
 import os
 import uuid
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,21 +17,32 @@ Arrays = Mapping[str, NDArray[Any]]
 DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, KeyError, NotImplementedError)
 
 
-def write_arrays(path: Path, arrays: Arrays) -> None:
-    """Write a compressed `.npz` file so that a reader, or a crash, sees all of it or none."""
+@contextlib.contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
+    """A reader, or a crash, sees all of what is written or none."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         with draft.open("wb") as stream:
-            with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                for name, array in arrays.items():
-                    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                        np.save(member, array, allow_pickle=False)
+            yield stream
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with _replacing(path) as stream:
+        stream.write(content)
+
+
+def write_arrays(path: Path, arrays: Arrays) -> None:
+    """As a compressed `.npz` file."""
+    with _replacing(path) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
 
 
 def read_arrays(path: Path) -> Arrays:

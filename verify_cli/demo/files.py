@@ -8,6 +8,7 @@ import numpy as np
 
 from verify_core.arrays import Floats
 from verify_core.grids import LatLonGrid
+from verify_core.storage import write_bytes
 
 _RESEARCH_PRODUCT = 2
 
@@ -52,7 +53,4 @@ def imd_day(rain: Floats) -> bytes:
 def write_once(path: Path, content: bytes) -> None:
     """Whole or not at all, and left alone if it is already so, so that a second demo has nothing to do."""
     if not (path.exists() and path.read_bytes() == content):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f"{path.name}.part")
-        draft.write_bytes(content)
-        draft.replace(path)
+        write_bytes(path, content)

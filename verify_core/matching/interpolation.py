@@ -5,7 +5,7 @@ from scipy import sparse
 
 from verify_core.arrays import Floats, Integers
 from verify_core.errors import InputError
-from verify_core.grids import CurvilinearGrid, Grid, LatLonGrid
+from verify_core.grids import CurvilinearGrid, Grid, LatLonGrid, Stations
 from verify_core.grids.curvilinear import unit_vectors
 
 # Single-precision coordinates put a point that is on a grid line this share of a cell beside it.
@@ -14,6 +14,9 @@ _ON_LINE = 1e-5
 
 def interpolation_weights(source: Grid, target: Grid, *, nearest: bool) -> sparse.csr_array:
     """A row for each target point. That of a point off the source grid adds up to less than 1."""
+    if isinstance(source, Stations) and isinstance(target, Stations):
+        _, here, there = np.intersect1d(source.ids, target.ids, assume_unique=True, return_indices=True)
+        return sparse.csr_array((np.ones(len(here)), (there, here)), shape=(target.size, source.size))
     rows, columns = _locate(source, *(axis.ravel() for axis in target.centres()))
     points = np.flatnonzero(np.isfinite(rows + columns))
     height, width = source.shape

@@ -57,7 +57,7 @@ def regridder(source: Grid, target: Grid, matching: Matching = "conservative") -
     compute = partial(_weights, source, target, matching)
     # Stations change from day to day, and their weights are quick to find.
     kept = cached_arrays(name, compute) if has_cells else compute()
-    if not kept["data"].size:
+    if has_cells and not kept["data"].size:
         raise InputError(f"the grids do not overlap: one is {source}, the other {target}")
     (first, last), columns = kept["rows"], kept["columns"]
     shape = (target.size, (last - first) * len(columns))
