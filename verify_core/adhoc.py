@@ -1,13 +1,14 @@
 """Scoring a few files with no configuration and no database."""
 
 import glob
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from verify_core.comparing import Comparison
+from verify_core.comparing import Case, Comparison
 from verify_core.errors import ConfigError, InputError
 from verify_core.fields import Field
 from verify_core.grids import Grid
@@ -20,7 +21,7 @@ from verify_core.matching.patterns import SourceFile
 from verify_core.matching.reading import Reading
 from verify_core.matching.timing import with_periods
 from verify_core.readers.records import Record
-from verify_core.statistics.sums import Labels, Rows, Sums, pooled
+from verify_core.statistics.sums import Rows, Sums, pooled
 from verify_core.variables import RAIN, Variable, variable_of
 from verify_core.windows import Window, show_time
 
@@ -58,7 +59,8 @@ class Side:
     def variables(self) -> list[Variable]:
         """The built-in variables that the files hold, among the fields that were named if any were."""
         wanted = frozenset(self.reading.field.split(",")) if self.reading.field else None
-        held = {r.quantity or r.name for file in self.files for r in scanned(file, wanted, self.reading.format)}
+        records = (scanned(file, wanted, self.reading.format, self.reading.table) for file in self.files)
+        held = {record.quantity or record.name for record in itertools.chain.from_iterable(records)}
         found = dict.fromkeys(filter(None, map(variable_of, sorted(held))))
         return [variable for variable in found if held >= set(variable.quantities)]
 
@@ -91,30 +93,21 @@ def common_variable(forecast: Side, observed: Side) -> Variable:
     return next(iter(common or (seen if len(seen) == 1 else predicted if len(predicted) == 1 else ())), RAIN)
 
 
-@dataclass(frozen=True)
-class Case:
-    """One window's two fields, with the labels of its rows."""
-
-    window: Window
-    labels: Labels
-    forecast: Field
-    observed: Field
-
-
 def cases_of(forecast: Side, observed: Side, comparison: Comparison, choice: WindowChoice) -> Iterator[Case]:
-    variable = comparison.scoring.variable
-    forecasts, observations = forecast.records(variable), observed.records(variable)
+    variable, given = comparison.scoring.variable, comparison.forecast_variable
+    forecasts, observations = forecast.records(given), observed.records(variable)
+    timed = bool(choice.end) or any(record.end for record in forecasts + observations)
     hours_known = bool(choice.hours) or any(record.start for record in forecasts + observations)
     forecasts, observations = (
-        _timed(forecasts, variable, forecast.reading, observations, choice),
+        _timed(forecasts, given, forecast.reading, observations, choice),
         _timed(observations, variable, observed.reading, forecasts, choice),
     )
     cycles = {record.cycle for record in forecasts}
     cycle = cycles.pop() if len(cycles) == 1 else None
-    reading = replace(forecast.reading, matching=comparison.matching)
-    predicted = Holdings(_as_members(forecasts), variable, reading)
+    reading = replace(forecast.reading, matching=comparison.method)
+    predicted = Holdings(_as_members(forecasts), given, reading)
     seen = Holdings((replace(record, member="") for record in observations), variable, observed.reading)
-    windows = common_windows(predicted, seen, variable, choice)
+    windows = common_windows(predicted, seen, given, choice)
     if not windows:
         raise InputError(
             f"no window is common to the forecast ({_held(forecasts)}) and the observation "
@@ -133,7 +126,7 @@ def cases_of(forecast: Side, observed: Side, comparison: Comparison, choice: Win
             "cases": 1,
         }
         target = verification_grid(truth.grid, comparison.grid)
-        yield Case(window, labels, _field(predicted, window, reading, target), truth)
+        yield Case(window if timed else None, cycle, labels, _field(predicted, window, reading, target), truth)
 
 
 def sum_cases(cases: Iterable[Case], comparison: Comparison) -> list[Rows[Sums]]:

@@ -1,14 +1,34 @@
 """How a forecast is compared with an observation: the one way in for flows, `score` and the library."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 
+from verify_core.climatology import LEAST_VALUES, Climatology
+from verify_core.errors import ConfigError
 from verify_core.fields import Field
-from verify_core.matching.pairing import grid_label, paired
+from verify_core.grids import Grid
+from verify_core.matching.pairing import grid_label, paired, verification_grid
 from verify_core.regions import partition
-from verify_core.statistics.summing import Scoring, cell_weights, sum_fields
+from verify_core.statistics.climate import Climate
+from verify_core.statistics.summing import Scoring, cell_weights, sum_fields, sum_probabilities
 from verify_core.statistics.sums import Labels, Rows, Sums
+from verify_core.statistics.thresholds import Threshold, parse_thresholds
 from verify_core.statistics.winds import wind_sums
-from verify_core.variables import Matching
+from verify_core.variables import Matching, Variable
+from verify_core.windows import Window
+
+
+@dataclass(frozen=True)
+class Case:
+    """One window's two fields, with the labels of its rows."""
+
+    window: Window | None
+    """None if neither file has a time."""
+    cycle: datetime | None
+    labels: Labels
+    forecast: Field
+    observed: Field
 
 
 @dataclass(frozen=True)
@@ -18,20 +38,51 @@ class Comparison:
     """The step of a common grid, in degrees; None for the observation's own places."""
     matching: Matching | None = None
     """None for the variable's usual way."""
+    probabilities: tuple[Threshold, ...] = ()
+    """If the forecast is given as probabilities, the event of each of its components."""
 
     @property
     def labels(self) -> Labels:
         return {"variable": self.scoring.variable.name, "weights": self.scoring.weights, "grid": grid_label(self.grid)}
 
-    def paired(self, forecast: Field, observed: Field) -> tuple[Field, Field]:
-        return paired(forecast, observed, self.grid, self.matching or self.scoring.variable.matching)
+    @property
+    def method(self) -> Matching:
+        return self.matching or self.scoring.variable.matching
 
-    def sums(self, forecast: Field, observed: Field) -> list[Rows[Sums]]:
+    @property
+    def forecast_variable(self) -> Variable:
+        """What to read from the forecast's files."""
+        variable = self.scoring.variable
+        return variable.as_probabilities(map(str, self.probabilities)) if self.probabilities else variable
+
+    def paired(self, forecast: Field, observed: Field) -> tuple[Field, Field]:
+        return paired(forecast, observed, self.grid, self.method)
+
+    def climate(self, climatology: Climatology, window: Window, observed: Grid) -> Climate | None:
+        sample = climatology.sample(window, verification_grid(observed, self.grid), self.method)
+        if sample is None:
+            return None
+        values = sample.speed().values.reshape(len(sample.members), -1)
+        return Climate.of(values, (*self.scoring.thresholds, *self.probabilities), least=LEAST_VALUES)
+
+    def sums(self, forecast: Field, observed: Field, climate: Climate | None = None) -> list[Rows[Sums]]:
         """Every family of sums that applies. A region with no valid pair has no rows."""
         forecast, observed = self.paired(forecast, observed)
         scoring, grid = self.scoring, observed.grid
-        families = sum_fields(forecast.speed(), observed.speed(), scoring)
+        if self.probabilities:
+            shares = forecast.mean().reshape(-1, *grid.shape) / 100
+            chances = {event: Field.of(grid, share) for event, share in zip(self.probabilities, shares, strict=True)}
+            return sum_probabilities(chances, observed.speed(), scoring, climate)
+        families = sum_fields(forecast.speed(), observed.speed(), scoring, climate)
         if families and scoring.variable.components:
             regions, weights = partition(scoring.regions, grid), cell_weights(grid, scoring.weights)
             families.append(wind_sums(forecast, observed, regions, weights))
         return families
+
+
+def probability_fields(fields: Mapping[str, str]) -> tuple[tuple[Threshold, ...], str | None]:
+    """From events and the names of their fields: the events in order, and the names as a `Reading` takes them."""
+    named = {event: name for text, name in fields.items() for event in parse_thresholds([text])}
+    if len(named) != len(fields) or len(set(named.values())) != len(named):
+        raise ConfigError("each probability needs one threshold and a field of its own")
+    return tuple(sorted(named)), ",".join(named[event] for event in sorted(named)) or None

@@ -1,5 +1,6 @@
 """What the product sees in a file."""
 
+import logging
 import re
 import textwrap
 from collections import defaultdict
@@ -11,21 +12,17 @@ from typing import Any, TypeVar
 import numpy as np
 
 from verify_core.errors import FileError
-from verify_core.matching.catalogues import scanned
+from verify_core.matching.catalogues import request_for, scanned
 from verify_core.matching.loading import grid_of
 from verify_core.matching.patterns import SourceFile
+from verify_core.matching.reading import Reading
 from verify_core.readers.decoders import isolated
 from verify_core.readers.formats import format_of
 from verify_core.readers.records import Content, Record
+from verify_core.readers.stations import dropped
 from verify_core.windows import DAY, show_time
 
 T = TypeVar("T")
-
-COLUMNS = (
-    *("file", "format", "name", "variable", "units", "statistic", "cycle", "start", "end", "hours"),
-    *("times", "members", "grid", "valid", "missing", "min", "mean", "max"),
-)
-
 
 _BATCH, _BATCH_SECONDS = 500, 10
 _MOST_LENGTHS = 3
@@ -36,20 +33,31 @@ Summary = tuple[float, ...]
 """Of one field: how many values are valid and missing, and their total, least and greatest."""
 
 
-def inspect_file(file: SourceFile, declared_format: str | None = None) -> list[Row]:
+def inspect_file(file: SourceFile, reading: Reading) -> list[Row]:
     """A row for each series of like records, with the range of its values in the file's own units.
 
     What the product recognises comes first, and the levels of a parameter stand together.
     """
-    records = scanned(file, None, declared_format)
+    records = scanned(file, None, reading.format, reading.table)
     if not records:
         raise FileError(file.path, "it holds nothing on a latitude-longitude or projected grid")
+    for doubt in name_doubts(file, records):
+        logging.getLogger(__name__).warning(doubt)
     fields = _grouped(records, lambda record: (record.name, record.quantity, record.statistic, record.grid_key))
-    shared = {"file": str(file.path), "format": format_of(file.path, declared_format).name}
+    shared = {"file": str(file.path), "format": format_of(file.path, reading.format).name}
     summaries = _summaries(records)
     rows = [shared | _described(series, summaries) for field in fields for series in _by_length(field)]
     families = sorted(_grouped(rows, _family), key=lambda family: (not family[0]["variable"], bool(_level(family[0]))))
     return [row for family in families for row in family]
+
+
+def dropped_reports(file: SourceFile, reading: Reading) -> list[Row]:
+    """A row for each station report that the quality checks leave out."""
+    return [
+        {"file": str(file.path), "place": report.place, "station": report.station, "variable": report.name}
+        | {"time": report.end and show_time(report.end), "value": report.value, "cause": report.cause}
+        for report in isolated(file.path, dropped, file.path, request_for(file, None, reading.format, reading.table))
+    ]
 
 
 def abridged(rows: list[Row]) -> tuple[list[Row], str]:
@@ -155,8 +163,8 @@ def _combined(parts: list[Summary]) -> Row:
     valid, missing, totals, lows, highs = np.array(parts).T
     counts = {"valid": int(valid.sum()), "missing": int(missing.sum())}
     if not counts["valid"]:
-        return counts | dict.fromkeys(("mean", "min", "max"))
-    return counts | {"mean": float(totals.sum() / valid.sum()), "min": float(lows.min()), "max": float(highs.max())}
+        return counts | dict.fromkeys(("min", "mean", "max"))
+    return counts | {"min": float(lows.min()), "mean": float(totals.sum() / valid.sum()), "max": float(highs.max())}
 
 
 def summarise(contents: list[Content]) -> list[Summary]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -33,11 +33,19 @@ class Variable:
     thresholds: tuple[float, ...] = ()
     components: tuple[str, ...] = ()
     """For a vector, the quantities of its eastward and northward parts."""
+    probabilities: bool = False
+    """Whether the components are the chances of events, which cannot be added or averaged over time."""
 
     @property
     def quantities(self) -> tuple[str, ...]:
         """What readers call it."""
         return self.components or (self.name,)
+
+    def as_probabilities(self, events: Iterable[str]) -> "Variable":
+        """A forecast of this variable that is given as the chance of each event."""
+        kind: Kind = "instant" if self.kind == "instant" else "mean"
+        chances = tuple(f"the probability of {event}" for event in events)
+        return Variable(f"probability of {self.name}", "%", kind, (-0.5, 100.5), (), chances, probabilities=True)
 
     @property
     def sampled_from(self) -> str | None:

@@ -7,6 +7,7 @@ from tests.readers.support import only, records, stack, values
 from tests.support.files import HOUR, utc
 from verify_core.inspection import abridged, inspect_file, name_doubts
 from verify_core.matching.patterns import SourceFile
+from verify_core.matching.reading import Reading
 
 pytestmark = pytest.mark.real_data
 
@@ -195,13 +196,13 @@ def test_inspect_reads_every_grid_and_stays_short(data):
     ]
     assert len(paths) >= 80
     for path in paths:
-        rows = inspect_file(SourceFile.at(path))
+        rows = inspect_file(SourceFile.at(path), Reading())
         assert any(row["valid"] for row in rows), path
         assert len(abridged(rows)[0]) <= 40, path
 
 
 def test_a_long_table_folds_its_levels_and_names_the_rest(data):
-    rows, note = abridged(inspect_file(SourceFile.at(data / GFS)))
+    rows, note = abridged(inspect_file(SourceFile.at(data / GFS), Reading()))
     (heights,) = (row for row in rows if row["variable"] == "z10…1000")
     assert (heights["name"], heights["valid"]) == ("gh10…1000", 26 * 144 * 73)
     assert "absv10…1000" in note

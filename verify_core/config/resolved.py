@@ -105,7 +105,7 @@ class Verification:
         return {
             "scoring_version": SCORING_VERSION,
             "grid": grid_label(self.grid),
-            "matching": self.comparison.matching or self.scoring.variable.matching,
+            "matching": self.comparison.method,
             "weights": self.scoring.weights,
             "thresholds": [f"{t.comparison}{t.value!r}" for t in self.scoring.thresholds],
             "regions": {region.name: fingerprint(repr(region))[:8] for region in self.scoring.regions},

@@ -9,10 +9,18 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import get_args
 
-from verify_core.comparing import Comparison
+from verify_core.comparing import Comparison, probability_fields
 from verify_core.config.regions import own_regions
 from verify_core.config.resolved import Model, Verification
-from verify_core.config.schema import ConfigFile, ModelSection, SourceSection, VariableSection, VerifySection, Weekday
+from verify_core.config.schema import (
+    ConfigFile,
+    ModelSection,
+    ObservationSection,
+    SourceSection,
+    VariableSection,
+    VerifySection,
+    Weekday,
+)
 from verify_core.errors import ConfigError
 from verify_core.matching.patterns import Pattern
 from verify_core.matching.reading import Reading
@@ -66,6 +74,8 @@ class Resolver:
             shift_hours=section.shift_hours,
             times_from=section.times_from,
         )
+        if isinstance(section, ObservationSection):
+            reading = replace(reading, table=section.table_options(self._folder))
         if isinstance(section, ModelSection):
             reading = replace(
                 reading, bucket_hours=section.bucket_hours, members=section.members, least_members=section.min_members
@@ -104,15 +114,20 @@ class Resolver:
             raise ConfigError(f"{name} has too short a `max_lead_hours` for a step of {hours or entry.every_hours} h")
         thresholds = parse_thresholds(variable.thresholds if entry.thresholds is None else entry.thresholds)
         scoring = Scoring(variable, thresholds, regions_named(entry.regions, self._regions), entry.weights)
-        forecast = self.source(name, self._file.models[name], variable)
+        section = self._file.models[name]
+        chances = {self._variable(key).name: fields for key, fields in section.probabilities.items()}
+        events, fields = probability_fields(chances.get(variable.name, {}))
+        comparison = Comparison(scoring, entry.grid, entry.matching, events)
+        forecast = self.source(name, section, variable)
+        reading = replace(forecast.reading, matching=comparison.method, field=fields or forecast.reading.field)
         return Verification(
             self.models[name],
-            replace(forecast, reading=replace(forecast.reading, matching=entry.matching)),
+            replace(forecast, variable=comparison.forecast_variable, reading=reading),
             self._truth(entry.against, name, variable),
             hours,
             variable.window_ends if entry.window_ends is None else entry.window_ends,
             entry.every_hours,
-            Comparison(scoring, entry.grid, entry.matching),
+            comparison,
         )
 
     def _truth(self, against: str, model: str, variable: Variable) -> Source:

@@ -8,6 +8,7 @@ from verify_core.config.presets import PRESETS
 from verify_core.config.regions import RegionSection
 from verify_core.config.section import Hour, OneOrMore, Positive, Section, Text
 from verify_core.config.service import ServiceSection
+from verify_core.config.stations import TableSection
 from verify_core.names import suggestion
 from verify_core.regions import DEFAULT_REGIONS
 from verify_core.variables import Kind, Matching
@@ -26,6 +27,10 @@ class SourceSection(Section):
     times_from: Literal["file", "name"] = "file"
 
 
+class ObservationSection(SourceSection, TableSection):
+    pass
+
+
 class ModelSection(SourceSection):
     preset: str | None = None
     cycles: OneOrMore[Hour] = []
@@ -34,6 +39,7 @@ class ModelSection(SourceSection):
     delay_hours: Annotated[float, Field(ge=0)] = 0
     members: Annotated[int, Field(gt=0)] | None = None
     min_members: Annotated[int, Field(gt=0)] | None = None
+    probabilities: dict[str, dict[str, Text]] = {}
     bucket_hours: Positive | None = None
 
     @model_validator(mode="before")
@@ -72,7 +78,7 @@ class ConfigFile(Section):
     settle_minutes: Annotated[float, Field(ge=0)] = 10
     service: ServiceSection = Field(default_factory=ServiceSection)
     models: dict[str, ModelSection] = {}
-    observations: dict[str, SourceSection] = {}
+    observations: dict[str, ObservationSection] = {}
     variables: dict[str, VariableSection] = {}
     regions: dict[str, RegionSection] = {}
     verify: list[VerifySection] = []

@@ -1,6 +1,8 @@
 """The records of one variable in a set of files, and the files that cannot be used."""
 
 import itertools
+import logging
+from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -12,14 +14,18 @@ from verify_core.fields import is_control
 from verify_core.matching.patterns import SourceFile
 from verify_core.matching.reading import Reading
 from verify_core.readers import decoders
-from verify_core.readers.formats import scan
 from verify_core.readers.records import Record, Request
+from verify_core.readers.stations import scan_and_count
+from verify_core.stations.options import TableOptions
 from verify_core.units import is_rain_rate
 from verify_core.variables import Variable
 from verify_core.windows import DAY, HOUR, Window, show_time
 
+_log = logging.getLogger(__name__)
+
 # An ensemble's mean and spread lie beside its members, under names of the same form.
 _NOT_MEMBERS = ("avg", "mean", "spr", "spread")
+_USUAL_TABLE = TableOptions()
 
 
 @dataclass(frozen=True)
@@ -58,22 +64,41 @@ def _is_second_best(record: Record, variable: Variable) -> bool:
     return is_rain_rate(record.units) if variable.kind == "sum" else record.quantity not in variable.quantities
 
 
-@lru_cache(maxsize=4096)
-def scanned(file: SourceFile, wanted: frozenset[str] | None, declared_format: str | None) -> list[Record]:
-    """A file's records, remembered for as long as its size and time stay the same."""
-    request = Request(wanted, declared_format)
+def request_for(
+    file: SourceFile, wanted: frozenset[str] | None, declared_format: str | None, table: TableOptions
+) -> Request:
+    request = Request(wanted, declared_format, table=table)
     if file.valid:
         request = replace(request, named_time=file.valid.start, named_days=max(int(file.valid.hours / 24), 1))
-    return decoders.isolated(file.path, scan, file.path, request)
+    return request
+
+
+def scanned(
+    file: SourceFile, wanted: frozenset[str] | None, declared_format: str | None, table: TableOptions = _USUAL_TABLE
+) -> list[Record]:
+    """A file's records, with a warning that counts the station reports that were dropped."""
+    records, losses = _scanned(file, request_for(file, wanted, declared_format, table))
+    if losses:
+        _log.warning(
+            "%s: quality checks dropped %d reports (%s); `nwpverify inspect --dropped` lists them",
+            *(file.path, losses.total(), ", ".join(f"{count} {cause}" for cause, count in losses.most_common())),
+        )
+    return records
+
+
+@lru_cache(maxsize=4096)
+def _scanned(file: SourceFile, request: Request) -> tuple[list[Record], Counter[str]]:
+    """Remembered for as long as the file's size and time stay the same."""
+    return decoders.isolated(file.path, scan_and_count, file.path, request)
 
 
 def absence(found: Catalogue, variable: Variable, reading: Reading) -> FileError | None:
     """Why there is nothing, if the files are sound but none has the variable under a known name."""
     if not found.files or found.records or found.faults:
         return None
-    if any(scanned(file, _wanted(variable, reading), reading.format) for file in found.files):
+    if any(scanned(file, _wanted(variable, reading), reading.format, reading.table) for file in found.files):
         return None
-    names = dict.fromkeys(record.name for record in scanned(found.files[-1], None, reading.format))
+    names = dict.fromkeys(record.name for record in scanned(found.files[-1], None, reading.format, reading.table))
     held = ", ".join(list(names)[:15]) + (", ..." if len(names) > 15 else "") or "no map"
     return FileError(
         found.files[-1].path,
@@ -96,6 +121,9 @@ def _wanted(variable: Variable, reading: Reading) -> frozenset[str]:
 
 
 def _chosen(file: SourceFile, variable: Variable, reading: Reading, cycle: datetime | None) -> list[Record]:
+    if reading.units and not reading.table.units:
+        declared = tuple((quantity, reading.units) for quantity in variable.quantities)
+        reading = replace(reading, table=replace(reading.table, units=declared))
     if file.member in _NOT_MEMBERS or (reading.members and file.path.name.startswith(("geavg", "gespr"))):
         return []
     names = _names(variable, reading)
@@ -106,7 +134,7 @@ def _chosen(file: SourceFile, variable: Variable, reading: Reading, cycle: datet
             units=reading.units or record.units,
             member=file.member or record.member,
         )
-        for record in scanned(file, frozenset(names), reading.format)
+        for record in scanned(file, frozenset(names), reading.format, reading.table)
     ]
     for quantity in variable.quantities:
         rivals = sorted({record.name for record in _best(records, variable) if record.quantity == quantity})

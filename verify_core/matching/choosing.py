@@ -33,7 +33,8 @@ def common_windows(forecast: Holdings, observed: Holdings, variable: Variable, c
     if variable.kind == "sum":
         candidates = [window for window in _tiled(forecast, observed, choice) if choice.allows(window)]
     else:
-        held = {window for series in observed.members[""] for window in series.records}
+        side = forecast if variable.probabilities else observed
+        held = {window for member in side.members.values() for series in member for window in series.records}
         hours = choice.hours or (24 if variable.kind in ("max", "min") else 0)
         held = {Window.ending(w.end, hours) if choice.hours or not w.hours else w for w in held}
         candidates = [window for window in held if choice.allows(window) and _can_make(window, forecast, observed)]

@@ -50,7 +50,7 @@ class Series:
 
     def component(self, window: Window) -> Component:
         kind = self.variable.kind
-        if not window.hours:
+        if not window.hours or self.variable.probabilities:
             if window not in self.records:
                 raise _LackError([window])
             return Component((Part("sum", (self._term(1, window),)),))
@@ -168,7 +168,7 @@ class Holdings:
         lacks = f"{f'member {member} ' if member else ''}lacks {self._shown(gaps)}"
         if not series.records:
             quantity = self._variable.quantities[self.members[member].index(series)]
-            return GapError(f"lacks {quantity}, one of the two parts of {self._variable.name}")
+            return GapError(f"lacks {quantity}")
         if self._cycle:
             later = any(period.end > gaps[0].end for period in series.records)
             return (GapError if later else NotArrivedError)(lacks)

@@ -43,6 +43,8 @@ def measure(record: Record, decoded: Decoded, variable: Variable, reading: Readi
 
 
 def _conversion(record: Record, raw: Floats, variable: Variable) -> tuple[float, float]:
+    if variable.probabilities and not record.units:
+        raise FileError(record.path, f"'{record.name}' has no units; give `units` as '%' or, for shares, '1'")
     units = record.units or _likely_units(raw, variable)
     if variable.kind == "sum" and variable.units == "mm":
         factor = rain_factor(units, record.window.hours)
@@ -87,7 +89,7 @@ def _check_range(found: Measure, variable: Variable, drop: bool) -> None:
         )
     most = np.fmax.reduce(values, axis=None, initial=-np.inf)
     too_wet = variable.name == "rain" and most > _DOUBTFUL_DAY_MM * math.sqrt(max(record.window.hours / 24, 1))
-    if too_wet or (variable.units == "%" and 0 < most <= 1.05 and values.size > 3):
+    if too_wet or (variable.name.startswith("rh") and 0 < most <= 1.05 and values.size > 3):
         _log.warning(
             "%s: the greatest %s in '%s' (%s) is %g %s, which is implausible; check `units` and `missing`",
             *(record.path, variable.name, record.name, record.window, most, variable.units),

@@ -3,6 +3,7 @@
 import calendar
 import contextlib
 import glob
+import os
 import re
 import stat
 import string
@@ -10,7 +11,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from verify_core.errors import ConfigError
+from verify_core.errors import ConfigError, FileError
+from verify_core.readers.formats import companions
 from verify_core.windows import DAY, HOUR, Window
 
 _CODES = {
@@ -40,8 +42,7 @@ class SourceFile:
 
     @classmethod
     def at(cls, path: Path) -> "SourceFile":
-        found = path.stat()
-        return cls(path, found.st_size, found.st_mtime_ns)
+        return cls(path, *_size_and_time(path, path.stat()))
 
     @property
     def stamp(self) -> tuple[str, int, int]:
@@ -79,7 +80,7 @@ class Pattern:
                 with contextlib.suppress(FileNotFoundError, ValueError):
                     status = (self._folder / name).stat()
                     if stat.S_ISREG(status.st_mode):
-                        found.append(self._described(name, matched, status.st_size, status.st_mtime_ns))
+                        found.append(self._described(name, matched, *_size_and_time(self._folder / name, status)))
         return found
 
     def glob(self, cycle: datetime | None = None, step: int | None = None) -> str:
@@ -132,6 +133,14 @@ class Pattern:
             step=int(said["step"][""]) if "step" in said else None,
             member=said["member"][""] if "member" in said else None,
         )
+
+
+def _size_and_time(path: Path, own: os.stat_result) -> tuple[int, int]:
+    """A descriptor counts as one file with its binaries."""
+    parts = [own]
+    with contextlib.suppress(FileError, OSError):  # Reading it reports what is wrong.
+        parts += [other.stat() for other in companions(path)]
+    return sum(part.st_size for part in parts), max(part.st_mtime_ns for part in parts)
 
 
 def _glob_regex(literal: str) -> str:

@@ -1,12 +1,13 @@
 """What a user can say about a source that its files do not."""
 
-from dataclasses import dataclass
+import dataclasses
 from typing import Literal
 
+from verify_core.stations.options import TableOptions
 from verify_core.variables import Matching
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Reading:
     """How to read one variable from one source."""
 
@@ -31,5 +32,6 @@ class Reading:
     """The size of the whole ensemble."""
     least_members: int | None = None
     """How many of them are enough to go on with; by default all."""
+    table: TableOptions = dataclasses.field(default_factory=TableOptions)
     analysis: bool = False
     """Take a model's fields at the start of each cycle, as observations."""

@@ -12,6 +12,7 @@ from verify_core.readers.limits import check_size
 from verify_core.readers.quantities import best_candidates
 from verify_core.readers.records import Record, Request
 from verify_core.readers.text import marked_encoding
+from verify_core.stations import signatures
 
 _HEAD_BYTES = 4096
 
@@ -51,6 +52,7 @@ FORMATS = {
         Format("grads", "grads", _is_descriptor),
         Format("cpt", "cpt", lambda _, head: bool(re.match(r'[\s"]*(xmlns:c|cpt:\w+=)', _text(head)))),
         *(Format(layout.name, "imd", layout.recognises) for layout in imd.LAYOUTS.values()),
+        Format("stations", "stations", signatures.recognises),
     )
 }
 
@@ -71,7 +73,7 @@ def format_of(path: Path, declared: str | None = None) -> Format:
         raise FileError(path, "the file is compressed; unpack it first")
     raise FileError(
         path,
-        "the file is not GRIB, NetCDF, CPT or a GrADS .ctl and has none of IMD's standard names; "
+        "the file is not GRIB, NetCDF, CPT, a GrADS .ctl or a station table, and has none of IMD's standard names; "
         f"if it has no header, give its `format` (one of {', '.join(imd.LAYOUTS)})",
     )
 

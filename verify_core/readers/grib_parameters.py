@@ -57,7 +57,8 @@ def parameter_of(handle: Any) -> Parameter:
     name += _substance(handle, name)
     level = level_of(handle)
     if _is_derived(handle):
-        return Parameter(name_at(f"{name}_derived", level), None, None, statistic)
+        event = _event(handle)
+        return Parameter(name_at(f"{name}_{event or 'derived'}", level), None, "%" if event else None, statistic)
     rate = code in ((0, 1, 7), (0, 1, 52), (59,))
     if name == "tp" and units == "m":
         return Parameter(name, "rain", units, "sum", since_cycle=True)
@@ -114,6 +115,16 @@ def _is_derived(handle: Any) -> bool:
         or number_in(handle, "derivedForecast") not in (0, 1, 6)
         or number_in(handle, "typeOfGeneratingProcess") in (6, 7)
     )
+
+
+def _event(handle: Any) -> str | None:
+    """For a GRIB2 probability, what it is of, in the parameter's own units: above_2.5."""
+    sides = {0: ("below", "Lower"), 1: ("above", "Upper"), 3: ("above", "Lower"), 4: ("below", "Upper")}
+    if not eccodes.codes_is_defined(handle, "probabilityType") or number_in(handle, "probabilityType") not in sides:
+        return None
+    side, limit = sides[number_in(handle, "probabilityType")]
+    value, scale = (eccodes.codes_get_long(handle, f"{part}Of{limit}Limit") for part in ("scaledValue", "scaleFactor"))
+    return f"{side}_{value / 10.0**scale:g}" if abs(scale) < 30 else None
 
 
 def _substance(handle: Any, name: str) -> str:

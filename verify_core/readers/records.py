@@ -1,12 +1,13 @@
 """What every reader returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Literal, Protocol
 
 from verify_core.arrays import Floats
 from verify_core.grids import Grid
+from verify_core.stations.options import TableOptions
 from verify_core.windows import Window
 
 Statistic = Literal["instant", "sum", "mean", "max", "min"]
@@ -80,6 +81,7 @@ class Request:
     """The time in the file's path, for formats that hold none."""
     named_days: int | None = None
     """How many days the path stands for: 365 if it gives only a year."""
+    table: TableOptions = field(default_factory=TableOptions)
 
     def wants(self, name: str, quantity: str | None) -> bool:
         return self.wanted is None or name in self.wanted or quantity in self.wanted

@@ -1,0 +1,101 @@
+"""The command that scores files directly, with no configuration, database or Prefect."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from verify_cli.file_options import Accumulation, FieldName, FileFormat, Files, Missing, Table, Units, reading_of
+from verify_cli.options import Format, OutputFormat, Regions, Scores, listed, region_list
+
+if TYPE_CHECKING:
+    pass
+
+app = typer.Typer()
+
+
+class Matching(StrEnum):
+    CONSERVATIVE = "conservative"
+    BILINEAR = "bilinear"
+    NEAREST = "nearest"
+
+
+class Weights(StrEnum):
+    NONE = "none"
+    AREA = "area"
+
+
+@app.command()
+def score(
+    forecast: Files,
+    observed: Files,
+    variable: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="What to verify; by default rain, or the one that both sides share."),
+    ] = None,
+    thresholds: Annotated[
+        str | None,
+        typer.Option(metavar="2.5,15.6", help="Numbers, comparisons such as '<=10', or a named set."),
+    ] = None,
+    regions: Regions = None,
+    weights: Annotated[Weights, typer.Option(help="area weights cells by cos(latitude).")] = Weights.NONE,
+    grid: Annotated[float | None, typer.Option(metavar="DEGREES", min=0.01, help="A common grid.")] = None,
+    matching: Annotated[Matching | None, typer.Option(help="By default as suits the variable.")] = None,
+    window_hours: Annotated[int | None, typer.Option(min=1, help="Score each window of this length.")] = None,
+    window_ends: Annotated[int | None, typer.Option(min=0, max=23, help="The hour UTC at which they end.")] = None,
+    end: Annotated[str | None, typer.Option(metavar="TIME", help="Only the window that ends then.")] = None,
+    scores: Scores = None,
+    forecast_format: FileFormat = None,
+    forecast_field: FieldName = None,
+    forecast_units: Units = None,
+    forecast_missing: Missing = None,
+    forecast_accumulation: Accumulation = None,
+    observed_format: FileFormat = None,
+    observed_field: FieldName = None,
+    observed_units: Units = None,
+    observed_missing: Missing = None,
+    observed_accumulation: Accumulation = None,
+    probability: Annotated[
+        list[str] | None,
+        typer.Option(metavar="THRESHOLD=FIELD", help="The forecast is this field of probabilities; repeatable."),
+    ] = None,
+    table: Table = None,
+    pairs: Annotated[bool, typer.Option("--pairs", help="Give the matched pairs in place of scores.")] = False,
+    form: Format = OutputFormat.TABLE,
+) -> None:
+    """Score forecast files against observation files, with no database."""
+    from verify_cli.pair_tables import print_pairs
+    from verify_cli.score_tables import print_scores
+    from verify_core.adhoc import Side, cases_of, common_variable, sum_cases
+    from verify_core.comparing import Comparison, probability_fields
+    from verify_core.matching.choosing import WindowChoice
+    from verify_core.regions import regions_given
+    from verify_core.scores import scores_named
+    from verify_core.scores.table import score_table
+    from verify_core.statistics.summing import Scoring
+    from verify_core.statistics.thresholds import parse_thresholds
+    from verify_core.variables import built_in
+    from verify_core.windows import parse_time
+
+    wanted = scores_named(listed(scores))
+    events, fields = probability_fields(dict(text.rpartition("=")[::2] for text in probability or ()))
+    predicted = reading_of(
+        forecast_format, fields or forecast_field, forecast_units, forecast_missing, forecast_accumulation
+    )
+    seen = reading_of(observed_format, observed_field, observed_units, observed_missing, observed_accumulation, table)
+    sides = Side.of(forecast, predicted), Side.of(observed, seen)
+    # Any other name is that of a scalar in the files, in the observation's units.
+    quantity = (built_in(variable) or sides[1].own_variable(variable)) if variable else common_variable(*sides)
+    scoring = Scoring(
+        quantity,
+        parse_thresholds(thresholds or quantity.thresholds),
+        regions_given(region_list(regions) or ["domain"]),
+        "area" if weights is Weights.AREA else "none",
+    )
+    comparison = Comparison(scoring, grid, matching.value if matching else None, events)
+    choice = WindowChoice(window_hours, window_ends, parse_time(end) if end else None)
+    cases = cases_of(*sides, comparison, choice)
+    if pairs:
+        print_pairs(((case, comparison) for case in cases), form)
+    else:
+        print_scores(score_table(sum_cases(cases, comparison), wanted), form)

@@ -1,0 +1,24 @@
+"""Station files, whose reading has a package of its own."""
+
+from collections import Counter
+from pathlib import Path
+
+from verify_core.readers import formats
+from verify_core.readers.records import Record, Request
+from verify_core.stations import reader
+
+
+def scan(path: Path, request: Request) -> list[Record]:
+    return reader.scan(path, request, request.table)
+
+
+def scan_and_count(path: Path, request: Request) -> tuple[list[Record], Counter[str]]:
+    """The records of a file of any format, and the number of dropped reports by cause, in one call to a decoder."""
+    return formats.scan(path, request), Counter(report.cause for report in dropped(path, request))
+
+
+def dropped(path: Path, request: Request) -> list[reader.Dropped]:
+    """What the quality checks leave out; nothing, for a file of another kind."""
+    if formats.format_of(path, request.format).name != "stations":
+        return []
+    return reader.quality_report(path, request, request.table)
