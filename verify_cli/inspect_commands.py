@@ -24,13 +24,17 @@ def inspect(
 ) -> None:
     """Show what the product sees in a file: its fields, times, grid and range of values."""
     from verify_core.adhoc import Side
+    from verify_core.cyclones.files import head_of, inspect_tracks, recognises
     from verify_core.inspection import dropped_reports, inspect_file
 
     side = Side.of(files, reading_of(file_format, table=table))
     rows, unusable = [], False
     for file in side.files:
         try:
-            found = (dropped_reports if dropped else inspect_file)(file, side.reading)
+            if not (dropped or file_format) and recognises(file.path, head_of(file.path)):
+                found = inspect_tracks(file.path)
+            else:
+                found = (dropped_reports if dropped else inspect_file)(file, side.reading)
         except FileError as fault:
             say(f"error: {fault}")
             unusable = True

@@ -7,7 +7,6 @@ from verify_cli.output import print_rows
 from verify_core.comparing import Case, Comparison
 from verify_core.matching.pairs import COLUMNS, WIND_COLUMNS, pair_rows
 from verify_core.regions import partition
-from verify_core.windows import show_time
 
 _LABELS = ("model", "observation", "variable", "cycle", "lead_hours", "window_hours", "window_end")
 
@@ -16,13 +15,9 @@ def print_pairs(cases: Iterable[tuple[Case, Comparison]], form: OutputFormat) ->
     """The pairs that lie in any of the comparison's regions. Returns their number."""
     rows, winds = [], False
     for case, comparison in cases:
-        times = {
-            "cycle": case.cycle and show_time(case.cycle),
-            "window_end": case.window and show_time(case.window.end),
-        }
         forecast, observed = comparison.paired(case.forecast, case.observed)
         inside = partition(comparison.scoring.regions, observed.grid).patches >= 0
-        rows += [{**case.labels, **times, **row} for row in pair_rows(forecast, observed, inside)]
+        rows += [{**case.labels, **case.times, **row} for row in pair_rows(forecast, observed, inside)]
         winds |= bool(comparison.scoring.variable.components)
     print_rows(rows, (*_LABELS, *COLUMNS, *(WIND_COLUMNS if winds else ())), form)
     return len(rows)

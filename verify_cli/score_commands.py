@@ -1,6 +1,7 @@
 """The command that scores files directly, with no configuration, database or Prefect."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,6 +11,7 @@ from verify_cli.options import Format, OutputFormat, Regions, Scores, listed, re
 
 if TYPE_CHECKING:
     pass
+from verify_cli.spatial_commands import Changes, Methods, Scales
 
 app = typer.Typer()
 
@@ -59,19 +61,26 @@ def score(
         list[str] | None,
         typer.Option(metavar="THRESHOLD=FIELD", help="The forecast is this field of probabilities; repeatable."),
     ] = None,
+    scales: Scales = None,
+    methods: Methods = None,
+    changes: Changes = None,
+    objects: Annotated[
+        str | None, typer.Option(metavar="cra|mode", help="List that method's objects in place of scores.")
+    ] = None,
+    figures: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Draw the spatial methods there.")] = None,
     table: Table = None,
     pairs: Annotated[bool, typer.Option("--pairs", help="Give the matched pairs in place of scores.")] = False,
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """Score forecast files against observation files, with no database."""
+    from verify_cli.case_output import print_cases
     from verify_cli.pair_tables import print_pairs
-    from verify_cli.score_tables import print_scores
-    from verify_core.adhoc import Side, cases_of, common_variable, sum_cases
+    from verify_core.adhoc import Side, cases_of, common_variable
     from verify_core.comparing import Comparison, probability_fields
     from verify_core.matching.choosing import WindowChoice
     from verify_core.regions import regions_given
     from verify_core.scores import scores_named
-    from verify_core.scores.table import score_table
+    from verify_core.spatial.settings import METHODS, Spatial
     from verify_core.statistics.summing import Scoring
     from verify_core.statistics.thresholds import parse_thresholds
     from verify_core.variables import built_in
@@ -92,10 +101,17 @@ def score(
         regions_given(region_list(regions) or ["domain"]),
         "area" if weights is Weights.AREA else "none",
     )
-    comparison = Comparison(scoring, grid, matching.value if matching else None, events)
+    spatial = Spatial()
+    if scales or methods or changes or objects or figures:
+        from verify_core.config.spatial import SpatialSection
+
+        asked = [*listed(methods), *filter(None, [objects])] or ([] if scales or changes else METHODS)
+        section = SpatialSection.from_options(listed(scales), asked, changes or ())
+        spatial = section.spatial(quantity, thresholds_given=bool(thresholds))
+    comparison = Comparison(scoring, grid, matching.value if matching else None, events, spatial)
     choice = WindowChoice(window_hours, window_ends, parse_time(end) if end else None)
     cases = cases_of(*sides, comparison, choice)
     if pairs:
         print_pairs(((case, comparison) for case in cases), form)
     else:
-        print_scores(score_table(sum_cases(cases, comparison), wanted), form)
+        print_cases(cases, comparison, wanted, form, objects=objects, figures=figures)

@@ -1,7 +1,7 @@
 """Commands for single cases of the spatial methods: listing their objects, and drawing them."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -20,10 +20,8 @@ from verify_cli.options import (
     region_list,
 )
 from verify_cli.output import say
+from verify_cli.selecting import Names, Numbers
 from verify_core.errors import ConfigError, InputError
-
-if TYPE_CHECKING:
-    from verify_core.config import Verification
 
 app = typer.Typer()
 
@@ -38,8 +36,6 @@ Changes = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="METHOD.KEY=VALUE", help="A method's setting, such as mode.radius=4; repeatable."),
 ]
-_Names = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this one; repeatable.")]
-_Numbers = Annotated[list[int] | None, typer.Option(metavar="N", help="Only this one; repeatable.")]
 
 
 @app.command()
@@ -47,15 +43,15 @@ def objects(
     context: typer.Context,
     kind: Annotated[str, typer.Argument(metavar="cra|mode|reasons")],
     models: Models = None,
-    variable: _Names = None,
-    observation: _Names = None,
+    variable: Names = None,
+    observation: Names = None,
     regions: Regions = None,
     month: Month = None,
     season: Season = None,
     first: From = None,
     last: To = None,
-    cycle_hour: _Numbers = None,
-    lead_day: _Numbers = None,
+    cycle_hour: Numbers = None,
+    lead_day: Numbers = None,
     threshold: Annotated[list[str] | None, typer.Option(metavar="VALUE", help="Only objects of this event.")] = None,
     form: Format = OutputFormat.TABLE,
 ) -> None:
@@ -92,7 +88,7 @@ def draw(
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write the figures.")],
     lead_day: Annotated[list[int] | None, typer.Option(metavar="N", help="Repeatable; day 1 by default.")] = None,
     variable: Annotated[str, typer.Option(metavar="NAME")] = "rain",
-    observation: _Names = None,
+    observation: Names = None,
     scales: Scales = None,
     methods: Methods = None,
     changes: Changes = None,
@@ -119,7 +115,11 @@ def draw(
             lead_days=lead_day or [1],
         )
         units = [unit for unit in scored_units(connection, selection) if unit.cycle == start]
-    cases = [(unit, entry) for unit in units if (entry := _verification_of(unit, verifications))]
+    cases = [
+        (unit, entry)
+        for unit in units
+        if (entry := config.verification_of(model, unit.variable, unit.observation, unit.window_hours))
+    ]
     if not cases:
         raise ConfigError(
             f"{model} of {show_time(start)} has no scored {variable} at that lead; see `nwpverify status`"
@@ -127,7 +127,11 @@ def draw(
     paths = []
     for unit, entry in cases:
         comparison, quantity = entry.comparison, entry.scoring.variable
-        spatial = asked.spatial(quantity) or SpatialSection.of({"methods": list(METHODS)}).spatial(quantity)
+        spatial = (
+            asked.spatial(quantity)
+            or comparison.spatial
+            or SpatialSection.of({"methods": list(METHODS)}).spatial(quantity)
+        )
         fields = comparison.paired(config.store.get(unit.forecast_extract), config.store.get(unit.observation_extract))
         window = f"{unit.window_hours} h to " * bool(unit.window_hours) + show_time(unit.window_end)
         paths += write_figures(
@@ -142,8 +146,3 @@ def draw(
     if not paths:
         raise InputError("there is nothing to draw: figures need a gridded observation that overlaps the forecast")
     print(*paths, sep="\n")
-
-
-def _verification_of(unit: Any, verifications: "list[Verification]") -> "Verification | None":
-    own = unit.variable, unit.observation, unit.window_hours
-    return next((v for v in verifications if (v.variable, v.observation.name, v.window_hours) == own), None)

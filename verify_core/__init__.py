@@ -9,14 +9,31 @@ from verify_core.version import __version__
 if TYPE_CHECKING:
     from verify_core.api import score_fields
     from verify_core.scores import SCORES
+    from verify_core.spatial.api import (
+        contiguous_rain_areas,
+        fractions_skill,
+        intensity_scale,
+        mode_objects,
+        power_spectra,
+    )
 
-__all__ = ["SCORES", "VerifyError", "__version__", "score_fields"]
+__all__ = [
+    "SCORES",
+    "VerifyError",
+    "__version__",
+    "contiguous_rain_areas",
+    "fractions_skill",
+    "intensity_scale",
+    "mode_objects",
+    "power_spectra",
+    "score_fields",
+]
 
 # Loaded on first use, so that `nwpverify --help` need not import numpy.
 _HOMES = {"SCORES": "scores", "score_fields": "api"}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'verify_core' has no attribute '{name}'")
-    return getattr(importlib.import_module(f"verify_core.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module(f"verify_core.{_HOMES.get(name, 'spatial.api')}"), name)

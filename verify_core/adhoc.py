@@ -3,7 +3,7 @@
 import glob
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -21,7 +21,6 @@ from verify_core.matching.patterns import SourceFile
 from verify_core.matching.reading import Reading
 from verify_core.matching.timing import with_periods
 from verify_core.readers.records import Record
-from verify_core.statistics.sums import Rows, Sums, pooled
 from verify_core.variables import RAIN, Variable, variable_of
 from verify_core.windows import Window, show_time
 
@@ -127,13 +126,6 @@ def cases_of(forecast: Side, observed: Side, comparison: Comparison, choice: Win
         }
         target = verification_grid(truth.grid, comparison.grid)
         yield Case(window if timed else None, cycle, labels, _field(predicted, window, reading, target), truth)
-
-
-def sum_cases(cases: Iterable[Case], comparison: Comparison) -> list[Rows[Sums]]:
-    families = [rows.labelled(case.labels) for case in cases for rows in comparison.sums(case.forecast, case.observed)]
-    if not families:
-        raise InputError("no point of the regions asked for has both a forecast and an observation")
-    return pooled(families)
 
 
 def _timed(

@@ -1,7 +1,7 @@
 """How a forecast is compared with an observation: the one way in for flows, `score` and the library."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from verify_core.climatology import LEAST_VALUES, Climatology
@@ -10,13 +10,14 @@ from verify_core.fields import Field
 from verify_core.grids import Grid
 from verify_core.matching.pairing import grid_label, paired, verification_grid
 from verify_core.regions import partition
+from verify_core.spatial.settings import Spatial
 from verify_core.statistics.climate import Climate
 from verify_core.statistics.summing import Scoring, cell_weights, sum_fields, sum_probabilities
 from verify_core.statistics.sums import Labels, Rows, Sums
 from verify_core.statistics.thresholds import Threshold, parse_thresholds
 from verify_core.statistics.winds import wind_sums
 from verify_core.variables import Matching, Variable
-from verify_core.windows import Window
+from verify_core.windows import Window, show_time
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Case:
     forecast: Field
     observed: Field
 
+    @property
+    def times(self) -> Labels:
+        end = self.window.end if self.window else None
+        return {"cycle": self.cycle and show_time(self.cycle), "window_end": end and show_time(end)}
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -40,6 +46,7 @@ class Comparison:
     """None for the variable's usual way."""
     probabilities: tuple[Threshold, ...] = ()
     """If the forecast is given as probabilities, the event of each of its components."""
+    spatial: Spatial = field(default_factory=Spatial)
 
     @property
     def labels(self) -> Labels:
@@ -77,6 +84,10 @@ class Comparison:
         if families and scoring.variable.components:
             regions, weights = partition(scoring.regions, grid), cell_weights(grid, scoring.weights)
             families.append(wind_sums(forecast, observed, regions, weights))
+        if self.spatial:
+            from verify_core.spatial.summing import spatial_sums
+
+            families += spatial_sums(forecast.speed(), observed.speed(), scoring, self.spatial)
         return families
 
 

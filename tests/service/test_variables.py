@@ -67,7 +67,7 @@ def test_tmax_and_tmin_against_imds_binaries(site):
     month = site.query()
     # Day 1 holds the afternoon of the 1st and the dawn of the 2nd.
     assert month.value("me", variable="tmax", lead_day=1) == pytest.approx(35.85 - 31)
-    assert month.value("me", variable="tmin", lead_day=1) == pytest.approx(21.85 - 22)
+    assert month.value("me", variable="tmin", lead_day=1) == pytest.approx(21.85 - 22, abs=2e-6)  # Single precision.
     assert month.counts(variable="tmin", lead_day=1, comparison="<=") == [12, 0, 0, 0]
 
 

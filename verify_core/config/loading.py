@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from verify_core.config.resolved import Config
 from verify_core.config.resolving import Resolver, within
 from verify_core.config.schema import ConfigFile
+from verify_core.config.tracks import check_tracks
 from verify_core.errors import ConfigError, FileError
 from verify_core.readers.text import read_text
 
@@ -31,9 +32,13 @@ def load_config(path: Path | str) -> Config:
 @lru_cache(maxsize=8)
 def _resolved(path: Path, text: str, database: str | None) -> Config:
     file = _parsed(text)
-    resolver = Resolver(file, path.parent)
     state = path.parent / Path(file.state).expanduser()
-    return Config(path, state, database or file.database, resolver.models, resolver.verifications(), file.service)
+    resolver = Resolver(file, path.parent, state)
+    check_tracks(file.tracks, path.parent)
+    verifications = resolver.verifications()
+    return Config(
+        path, state, database or file.database, resolver.models, verifications, file.service, tuple(file.tracks)
+    )
 
 
 def _parsed(text: str) -> ConfigFile:

@@ -8,8 +8,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from verify_core.climatology import Climatology
 from verify_core.comparing import Comparison
 from verify_core.config.service import ServiceSection
+from verify_core.config.tracks import TracksSection
 from verify_core.errors import ConfigError
 from verify_core.fields import Field
 from verify_core.fingerprints import fingerprint
@@ -67,6 +69,11 @@ class Verification:
     every_hours: int
     """The time from one instant to the next."""
     comparison: Comparison
+    climatology: Climatology
+    references: tuple["Verification", ...] = ()
+    """Persistence and climatology, which are scored with this model and for its windows."""
+    partner: str | None = None
+    """Of such a reference, the model that it goes with. Its own `model` has the reference's name and delay."""
 
     @property
     def scoring(self) -> Scoring:
@@ -84,7 +91,8 @@ class Verification:
     def name(self) -> str:
         when = f"{self.window_hours} h" if self.window_hours else f"every {self.every_hours} h"
         when += "" if self.window_ends is None else f" to {self.window_ends:02d} UTC"
-        return f"{self.model.name} {self.variable} against {self.observation.name}, {when}"
+        who = f"{self.model.name} beside {self.partner}" if self.partner else self.model.name
+        return f"{who} {self.variable} against {self.observation.name}, {when}"
 
     def windows(self, cycle: datetime, max_lead_hours: float) -> list[Window]:
         if not self.window_hours:
@@ -96,12 +104,23 @@ class Verification:
         """The grid to keep a forecast on, for observations on this one; None for the forecast's own."""
         return keeping_grid(observed, self.grid)
 
-    def sums(self, forecast: Field, observed: Field) -> list[Rows[Sums]]:
-        return self.comparison.sums(forecast, observed)
+    def sums(self, forecast: Field, observed: Field, window: Window | None = None) -> list[Rows[Sums]]:
+        climate = self.comparison.climate(self.climatology, window, observed.grid) if window else None
+        return self.comparison.sums(forecast, observed, climate)
 
-    @cached_property
+    @property
     def settings(self) -> dict[str, Any]:
         """Everything besides the two extracts that decides a unit's results."""
+        comparison = self.comparison
+        where_used = {
+            "climatology": self.climatology.identity,
+            "probabilities": list(map(str, comparison.probabilities)),
+            "spatial": comparison.spatial and repr(comparison.spatial),
+        }
+        return self._configured | {key: value for key, value in where_used.items() if value}
+
+    @cached_property
+    def _configured(self) -> dict[str, Any]:
         return {
             "scoring_version": SCORING_VERSION,
             "grid": grid_label(self.grid),
@@ -120,6 +139,7 @@ class Config:
     models: Mapping[str, Model]
     verifications: tuple[Verification, ...]
     service: ServiceSection
+    tracks: tuple[TracksSection, ...] = ()
 
     @property
     def store(self) -> ExtractStore:
@@ -135,6 +155,14 @@ class Config:
         if not found:
             raise ConfigError(f"no [[verify]] section of {self.path} lists the model '{self.model(model).name}'")
         return found
+
+    def verification_of(self, model: str, variable: str, observation: str, window_hours: int) -> Verification | None:
+        """The verification, or the reference, that such a unit belongs to, if the file still has it."""
+        for entry in (part for whole in self.verifications for part in (whole, *whole.references)):
+            own = entry.model.name, entry.variable, entry.observation.name, entry.window_hours
+            if own == (model, variable, observation, window_hours):
+                return entry
+        return None
 
     def verification(self, name: str) -> Verification:
         for entry in self.verifications:

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import get_args
 
+from verify_core.climatology import Climatology
 from verify_core.comparing import Comparison, probability_fields
 from verify_core.config.regions import own_regions
 from verify_core.config.resolved import Model, Verification
@@ -27,6 +28,7 @@ from verify_core.matching.reading import Reading
 from verify_core.matching.sources import Source
 from verify_core.names import suggestion
 from verify_core.readers.formats import FORMATS
+from verify_core.references import REFERENCES, Reference
 from verify_core.regions import regions_named
 from verify_core.statistics.summing import Scoring
 from verify_core.statistics.thresholds import parse_thresholds
@@ -44,8 +46,8 @@ def within(place: str) -> Iterator[None]:
 
 
 class Resolver:
-    def __init__(self, file: ConfigFile, folder: Path) -> None:
-        self._file, self._folder = file, folder
+    def __init__(self, file: ConfigFile, folder: Path, state: Path) -> None:
+        self._file, self._folder, self._state = file, folder, state
         self._regions = own_regions(file.regions, folder)
         self._variables = {name: _variable(name, section) for name, section in file.variables.items()}
         for kind, sections in (("models", file.models), ("observations", file.observations)):
@@ -60,6 +62,7 @@ class Resolver:
             with within(f"[[verify]] {number}"):
                 found += [self._verification(entry, name) for name in entry.models]
         _check_distinct(found)
+        _check_references(found)
         return tuple(found)
 
     def source(self, name: str, section: SourceSection, variable: Variable) -> Source:
@@ -117,17 +120,32 @@ class Resolver:
         section = self._file.models[name]
         chances = {self._variable(key).name: fields for key, fields in section.probabilities.items()}
         events, fields = probability_fields(chances.get(variable.name, {}))
-        comparison = Comparison(scoring, entry.grid, entry.matching, events)
+        spatial = entry.spatial(variable, thresholds_given=entry.thresholds is not None)
+        comparison = Comparison(scoring, entry.grid, entry.matching, events, spatial)
         forecast = self.source(name, section, variable)
         reading = replace(forecast.reading, matching=comparison.method, field=fields or forecast.reading.field)
-        return Verification(
+        truth = self._truth(entry.against, name, variable)
+        verification = Verification(
             self.models[name],
             replace(forecast, variable=comparison.forecast_variable, reading=reading),
-            self._truth(entry.against, name, variable),
+            truth,
             hours,
             variable.window_ends if entry.window_ends is None else entry.window_ends,
             entry.every_hours,
             comparison,
+            Climatology(self._state / "climatology", truth.name, variable.name, hours),
+        )
+        references = (self._reference(kind, verification) for kind in dict.fromkeys(entry.references))
+        return replace(verification, references=tuple(references))
+
+    def _reference(self, kind: Reference, partner: Verification) -> Verification:
+        observed = self._file.observations.get(partner.observation.name)
+        return replace(
+            partner,
+            model=replace(partner.model, name=kind, delay_hours=observed.delay_hours if observed else 0, members=None),
+            forecast=partner.observation,
+            comparison=replace(partner.comparison, probabilities=()),
+            partner=partner.model.name,
         )
 
     def _truth(self, against: str, model: str, variable: Variable) -> Source:
@@ -154,6 +172,8 @@ def _variable(name: str, section: VariableSection) -> Variable:
 
 
 def _model(name: str, section: ModelSection) -> Model:
+    if name in REFERENCES:
+        raise ConfigError(f"models.{name}: that is the name of a built-in reference; choose another")
     hours = tuple(sorted(set(section.cycles)))
     weekdays = tuple(sorted({get_args(Weekday).index(day) for day in section.weekdays}))
     return Model(name, hours, section.max_lead_hours, section.delay_hours, section.members, weekdays)
@@ -172,3 +192,14 @@ def _check_distinct(verifications: list[Verification]) -> None:
                     f"{a.name} is asked for twice; join the sections, or to score it in two ways "
                     "declare the observations a second time under another name"
                 )
+
+
+def _check_references(verifications: list[Verification]) -> None:
+    """Models share their references' units, so they must want them scored alike."""
+    first: dict[tuple[object, ...], Verification] = {}
+    for reference in (reference for entry in verifications for reference in entry.references):
+        key = (reference.model.name, reference.variable, reference.observation.name, reference.window_hours)
+        if first.setdefault(key, reference).comparison != reference.comparison:
+            raise ConfigError(
+                f"{reference.name} has other settings than {first[key].name}; ask for the reference in one section"
+            )

@@ -8,8 +8,11 @@ from verify_core.config.presets import PRESETS
 from verify_core.config.regions import RegionSection
 from verify_core.config.section import Hour, OneOrMore, Positive, Section, Text
 from verify_core.config.service import ServiceSection
+from verify_core.config.spatial import SpatialSection
 from verify_core.config.stations import TableSection
+from verify_core.config.tracks import TracksSection
 from verify_core.names import suggestion
+from verify_core.references import Reference
 from verify_core.regions import DEFAULT_REGIONS
 from verify_core.variables import Kind, Matching
 
@@ -28,7 +31,7 @@ class SourceSection(Section):
 
 
 class ObservationSection(SourceSection, TableSection):
-    pass
+    delay_hours: Annotated[float, Field(ge=0)] = 0
 
 
 class ModelSection(SourceSection):
@@ -58,7 +61,7 @@ class VariableSection(Section):
     range: list[float] | None = Field(None, min_length=2, max_length=2)
 
 
-class VerifySection(Section):
+class VerifySection(SpatialSection):
     models: OneOrMore[Text] = Field(min_length=1)
     variable: str
     against: str
@@ -68,6 +71,7 @@ class VerifySection(Section):
     thresholds: OneOrMore[float | str] | None = None
     regions: OneOrMore[Text] = Field(list(DEFAULT_REGIONS), min_length=1)
     weights: Literal["none", "area"] = "none"
+    references: OneOrMore[Reference] = []
     matching: Matching | None = None
     grid: Annotated[float, Field(ge=0.01, le=30)] | None = None
 
@@ -82,3 +86,4 @@ class ConfigFile(Section):
     variables: dict[str, VariableSection] = {}
     regions: dict[str, RegionSection] = {}
     verify: list[VerifySection] = []
+    tracks: list[TracksSection] = []

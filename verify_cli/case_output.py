@@ -1,0 +1,60 @@
+"""What `score` makes of its cases: the scores or the objects, the reasons for empty results, and figures."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from verify_cli.object_tables import print_objects
+from verify_cli.options import OutputFormat
+from verify_cli.output import say
+from verify_cli.score_tables import print_scores
+from verify_core.comparing import Case, Comparison
+from verify_core.errors import InputError
+from verify_core.scores import SCORES, Score
+from verify_core.scores.table import score_table
+from verify_core.spatial.listing import empty_reasons
+from verify_core.statistics.sums import Rows, Sums, pooled
+
+
+def print_cases(
+    cases: Iterable[Case],
+    comparison: Comparison,
+    scores: Sequence[Score],
+    form: OutputFormat,
+    *,
+    objects: str | None,
+    figures: Path | None,
+) -> None:
+    families: list[Rows[Sums]] = []
+    for number, case in enumerate(cases):
+        labels = {**case.labels, **(case.times if objects else {})}
+        families += [rows.labelled(labels) for rows in comparison.sums(case.forecast, case.observed)]
+        if figures:
+            _draw(case, comparison, figures, prefix=f"{number + 1}-" if number else "")
+    for reason in empty_reasons(families):
+        say(f"empty: {reason}")
+    if not any(type(rows.sums) is score.family for rows in families for score in SCORES.values()):
+        raise InputError("no point of the regions asked for has both a forecast and an observation")
+    if objects:
+        print_objects(families, objects, form)
+    else:
+        print_scores(score_table(pooled(families), scores), form)
+
+
+def _draw(case: Case, comparison: Comparison, folder: Path, prefix: str) -> None:
+    from verify_report.spatial_figures import write_figures
+
+    title = f"{case.labels['model']} against {case.labels['observation']}"
+    title += f", to {case.times['window_end']} UTC" if case.window else ""
+    forecast, observed = (field.speed() for field in comparison.paired(case.forecast, case.observed))
+    hours = case.window.hours if case.window else 24
+    for path in write_figures(
+        forecast,
+        observed,
+        comparison.scoring,
+        comparison.spatial,
+        folder,
+        title=title,
+        prefix=prefix,
+        window_hours=hours,
+    ):
+        say(f"wrote {path}")
