@@ -1,5 +1,6 @@
 """Reading stored sums case by case, a series at a time, so that memory does not grow with the selection."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -77,6 +78,9 @@ class SumsReader:
         self._connection = connection
         wanted = [family for family in dict.fromkeys(families) if family in RESULT_TABLES and selection.admits(family)]
         self._queries = {family: self._query(family, selection) for family in wanted}
+        # A series has few of all the families, and one query finds which.
+        probes = (f"EXISTS (SELECT FROM {family.table} WHERE unit_id = ANY (%(ids)s::bigint[]))" for family in wanted)
+        self._probe = f"SELECT {', '.join([*probes, 'true'])}"
 
     def read(self, series: Series, axis: Sequence[Case] | None = None) -> list[Cases]:
         """Along the series' own cases, or along an `axis` that holds them among others."""
@@ -85,9 +89,11 @@ class SumsReader:
         ids, positions = np.array(sorted(places.items())).T
         driver: Any = self._connection.connection.driver_connection
         parts = []
-        for family, (sql, parameters) in self._queries.items():
+        listed = {"ids": f"{{{','.join(map(str, ids.tolist()))}}}"}
+        held = driver.execute(self._probe, listed).fetchone()
+        for family, (sql, parameters) in itertools.compress(self._queries.items(), held):
             names = ("region", *family.keys)
-            for *keys, count, packed in driver.execute(sql, parameters | {"ids": ids.tolist()}, binary=True):
+            for *keys, count, packed in driver.execute(sql, parameters | listed, binary=True):
                 values = np.frombuffer(packed, _ELEMENT, offset=_HEADER_BYTES)["value"].astype(float).reshape(count, -1)
                 labels = {n: tuple(key) if isinstance(key, list) else key for n, key in zip(names, keys, strict=False)}
                 sums = _unpacked(family, values[:, 1:], keys[len(names) :])

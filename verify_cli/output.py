@@ -1,14 +1,17 @@
 """Results go to standard output; everything else to standard error."""
 
-import csv
 import json
+import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from verify_cli.options import OutputFormat
 
 Row = Mapping[str, Any]
+
+_ROWS_AT_ONCE = 2048
+_QUOTED = re.compile(r'[",\r\n]')
 
 
 def say(message: str) -> None:
@@ -20,10 +23,12 @@ def print_rows(rows: Sequence[Row], columns: Sequence[str], form: OutputFormat) 
         lines = (json.dumps({name: _whole(row.get(name)) for name in columns}, allow_nan=False) for row in rows)
         print("[" + ",\n".join(lines) + "]")
     elif form is OutputFormat.CSV:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(columns)
-        lists = (map(row.get, columns) for row in rows)
-        writer.writerows([_whole(x) if isinstance(x, float) else x for x in values] for values in lists)
+        print(",".join(_csv_cells(columns)))
+        # By columns, most of which repeat a few labels: each distinct value is turned into text once.
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            part = rows[start : start + _ROWS_AT_ONCE]
+            cells = (_csv_cells([row.get(name) for row in part]) for name in columns)
+            sys.stdout.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
     elif rows:
         used = [name for name in columns if any(row.get(name) not in (None, "") for row in rows)]
         print(grid(used, [[row.get(name) for name in used] for row in rows]))
@@ -39,6 +44,18 @@ def grid(header: Sequence[str], body: Sequence[Sequence[Any]]) -> str:
         words = any(isinstance(value, str) for value in values)
         columns.append([cell.ljust(width) if words else cell.rjust(width) for cell in cells])
     return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def _csv_cells(values: Sequence[Any]) -> Iterator[str]:
+    texts = {value: _csv_text(value) for value in set(values)}
+    return map(texts.__getitem__, values)
+
+
+def _csv_text(value: Any) -> str:
+    if isinstance(value, float):
+        return str(_whole(value))
+    text = "" if value is None else str(value)
+    return '"' + text.replace('"', '""') + '"' if _QUOTED.search(text) else text
 
 
 def _whole(value: Any) -> Any:

@@ -7,7 +7,7 @@ from verify_core.errors import ConfigError, InputError
 from verify_core.fields import Field
 from verify_core.grids.points import Stations
 from verify_core.statistics.climate import Climate
-from verify_core.statistics.sample import Sample
+from verify_core.statistics.sample import Sample, sample_sums
 from verify_core.statistics.summing import sum_probabilities
 from verify_core.statistics.sums import pooled
 from verify_core.statistics.thresholds import Threshold, parse_thresholds
@@ -34,6 +34,15 @@ def test_each_places_own_climatology_has_no_skill(archive):
         assert table.where(name)
     # Against the base rate of all places together it would seem skilful.
     assert 1 - table("brier", threshold=2.5) / table("brier_uncertainty", threshold=2.5) > 0.3
+
+
+def test_a_sample_in_memory_gives_what_a_climatology_of_the_same_days_would(archive):
+    days = [(draw(seed)[0], observed) for seed, observed in enumerate(archive)]
+    built = Table(pooled(rows for day in days for rows in sums(*day, weights="area", climate=climate_of(archive))))
+    sample = Table(sample_sums([tuple(map(field, day)) for day in days], scoring(weights="area")))
+    for name in ("bss", "class_bss", "rpss", "crpss", "msess", "anomaly_correlation", "willmott"):
+        assert sample.curve(f"{name}_sample", cases=20) == close(built.curve(name))
+        assert sample.where(name) == []
 
 
 def test_skill_equals_plain_numpy_where_there_is_a_climate(archive):

@@ -46,7 +46,7 @@ def coverage(days, correlation, trials):
         resampled, total = resample(sums), type(many)(*(array.sum() for array in many.arrays()))
         for score in (score for score in SCORES if score.family is type(sums)):
             found, truth = resampled.interval(score.formula, score.limits), score.formula(total)
-            rates[score.name] = np.mean((found.lower <= truth) & (truth <= found.upper))
+            rates[score.name] = np.mean(((found.lower <= truth) & (truth <= found.upper))[~np.isnan(found.lower)])
     return rates
 
 
@@ -68,7 +68,7 @@ def cards(days, correlation, trials, *, paired=True, errors=(0.66, 0.66)):
 def alarms(found):
     """The shares of intervals that leave out zero, of rows with a verdict, and of cards with any."""
     rows = [row for card in found for row in card]
-    apart = np.mean([not row["lower"] <= 0 <= row["upper"] for row in rows])
+    apart = np.mean([not row["lower"] <= 0 <= row["upper"] for row in rows if row["lower"] is not None])
     judged = np.mean([bool(row["significant"]) for row in rows])
     return apart, judged, np.mean([any(row["significant"] for row in card) for card in found])
 
@@ -76,7 +76,7 @@ def alarms(found):
 if __name__ == "__main__":
     for length in (10, 30, 122):
         for lasting in (0, 0.5, 0.8):
-            covered = list(coverage(length, lasting, 4000).values())
-            same, periods = (alarms(cards(length, lasting, 4000, paired=paired)) for paired in (True, False))
+            covered = list(coverage(length, lasting, 2000).values())
+            same, periods = (alarms(cards(length, lasting, 2000, paired=paired)) for paired in (True, False))
             figures = (np.mean(covered), min(covered), same[0], same[2], periods[0], periods[2])
             print(f"| {length} | {lasting} |", " | ".join(f"{100 * figure:.1f}" for figure in figures), "|")

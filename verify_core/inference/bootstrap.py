@@ -7,13 +7,14 @@ interval = resampled.interval(score.formula, score.limits)
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from verify_core.arrays import Floats
+from verify_core.arrays import Floats, Integers
 from verify_core.inference.blocks import RESAMPLES, block_length, draws, shortfall, student
 from verify_core.statistics.sums import Sums
 
@@ -57,9 +58,16 @@ class Replicates:
     def resamples(self) -> Floats:
         return self.values[..., 1 : RESAMPLES + 1]
 
+    @cached_property
+    def undefined(self) -> Integers:
+        """In how many resamples."""
+        counts: Integers = np.isnan(self.resamples).view(np.uint8).sum(-1, dtype=np.uint16).astype(int)
+        return counts
+
     def influence(self) -> Floats:
         """How much each day raises the statistic, about the mean of all days."""
-        raised = np.nan_to_num(self.values[..., :1] - self.values[..., RESAMPLES + 1 :], copy=False)
+        raised = self.values[..., :1] - self.values[..., RESAMPLES + 1 :]
+        raised[np.isnan(raised)] = 0
         centred: Floats = raised - raised.mean(-1, keepdims=True)
         return centred
 
@@ -73,7 +81,7 @@ class Replicates:
         if not self.enough:
             notes[defined] = f"too few {self.unit} for an interval: {self.days}"
         else:
-            shaky = np.isnan(self.resamples).sum(-1) > _MOST_UNDEFINED * RESAMPLES
+            shaky = self.undefined > _MOST_UNDEFINED * RESAMPLES
             notes[defined & shaky] = f"too few {self.unit} decide this score for an interval"
         return notes
 
@@ -90,12 +98,23 @@ class Replicates:
         skew = np.einsum("...d,...d", squares, influence) / (6 * np.where(scale > 0, scale, 1))
         # Only the long tail is moved out: a sample's skewness is too unsure to shorten the other.
         depth /= np.clip(1 - skew[..., None] * depth, 0.5, 1)
-        bounds = np.clip(_rounded(_percentiles(self.resamples, depth)), *limits)
+        bounds = np.clip(_rounded(self._percentiles(depth)), *limits)
         usable = np.isfinite(value) & ~notes.astype(bool)
         lower = np.where(usable, np.minimum(bounds[..., 0], value), np.nan)
         upper = np.where(usable, np.maximum(bounds[..., 1], value), np.nan)
         notes[usable & (bounds[..., 0] == bounds[..., 1])] = f"the {self.unit} do not differ, so the width is unknown"
         return Interval(value, lower, upper, notes)
+
+    def _percentiles(self, depth: Floats) -> Floats:
+        """The values that lie as far into the resamples as `depth` does into a standard normal distribution."""
+        # Single precision sorts twice as fast, and is ample for departures from the value.
+        ordered = np.subtract(self.resamples, self.value[..., None], out=np.empty(self.resamples.shape, np.float32))
+        ordered.sort(axis=-1)
+        last = np.maximum(RESAMPLES - self.undefined - 1, 0)[..., None]
+        places = np.rint(np.interp(depth, _DEPTHS, _LEVELS) * last).astype(int)
+        middle, tails = (np.take_along_axis(ordered, at, -1).astype(float) for at in (last // 2, places))
+        found: Floats = self.value[..., None] + middle + (tails - middle) * np.maximum(np.abs(depth) / _DEEPEST, 1)
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +133,9 @@ class Resampled(Generic[S]):
 
     def stacked(self, formulas: Sequence[Callable[[Any], Floats]]) -> Replicates:
         """Every value of every formula along one axis, which is quicker than taking them singly."""
-        each = [self.replicates(formula).values for formula in formulas]
-        values = np.concatenate([part.reshape(-1, part.shape[-1]) for part in each])
+        each = [formula(self.sums) for formula in formulas]
+        parts = [part.reshape(len(part), -1).T for part in each]
+        values = np.concatenate(parts, out=np.empty((sum(map(len, parts)), len(each[0]))))
         return Replicates(values, self.days, self.serial, self.unit, self.enough)
 
     def interval(
@@ -136,37 +156,29 @@ def resample(
     days = len(sums.pairs)
     enough = days >= max(least, 4)
     counts = draws(days, block_length(days) if serial else 1, stream) if enough else None
-    totals = type(sums)(*(_totals(np.asarray(array, float), counts) for array in sums.arrays()))
-    return Resampled(totals, days, serial, unit, enough)
+    arrays = sums.arrays()
+    series = [array.reshape(days, -1).T for array in arrays]
+    totals = _totals(np.ascontiguousarray(np.concatenate(series), float), counts)
+    parts = zip(np.split(totals, np.cumsum([len(rows) for rows in series[:-1]], dtype=int)), arrays, strict=True)
+    shaped = (np.moveaxis(part.reshape(*array.shape[1:], totals.shape[1]), -1, 0) for part, array in parts)
+    return Resampled(type(sums)(*shaped), days, serial, unit, enough)
 
 
-def _totals(daily: Floats, counts: Floats | None) -> Floats:
+def _totals(series: Floats, counts: Floats | None) -> Floats:
     # Days are the fastest axis in memory, as sorting wants. Nothing is subtracted, so an empty sum stays zero.
-    series = np.ascontiguousarray(daily.reshape(len(daily), -1).T)
     before = np.cumsum(series, axis=1)
-    totals = np.empty((len(series), 1 if counts is None else 1 + RESAMPLES + len(daily)))
+    totals = np.empty((len(series), 1 if counts is None else 1 + RESAMPLES + series.shape[1]))
     totals[:, 0] = before[:, -1]
     if counts is not None:
         np.matmul(series, counts.T, out=totals[:, 1 : RESAMPLES + 1])
         without = totals[:, RESAMPLES + 1 :]
         without[:, 0], without[:, 1:] = 0, before[:, :-1]
         without[:, :-1] += np.cumsum(series[:, :0:-1], axis=1)[:, ::-1]
-    return np.moveaxis(totals.reshape(*daily.shape[1:], totals.shape[1]), -1, 0)
-
-
-def _percentiles(resamples: Floats, depth: Floats) -> Floats:
-    """The values that lie as far into the resamples as `depth` does into a standard normal distribution."""
-    ordered = np.sort(resamples, axis=-1)
-    last = np.maximum(RESAMPLES - np.isnan(ordered).sum(-1, keepdims=True) - 1, 0)
-    places = np.rint(np.interp(depth, _DEPTHS, _LEVELS) * last).astype(int)
-    middle = np.take_along_axis(ordered, last // 2, -1)
-    beyond = np.maximum(np.abs(depth) / _DEEPEST, 1)
-    found: Floats = middle + (np.take_along_axis(ordered, places, -1) - middle) * beyond
-    return found
+    return totals
 
 
 def _rounded(bounds: Floats) -> Floats:
     """To eight digits: the last ones of a matrix product depend on what else is in the matrix."""
-    scale = 10.0 ** (7 - np.floor(np.log10(np.maximum(np.abs(np.nan_to_num(bounds)), 1e-7))))
+    scale = 10.0 ** (7 - np.floor(np.log10(np.maximum(np.abs(bounds), 1e-7))))
     rounded: Floats = np.rint(bounds * scale) / scale
     return rounded

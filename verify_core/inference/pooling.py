@@ -24,7 +24,8 @@ def pooled_groups(
     for cases in series:
         if not (own := [score for score in scores if score.family is type(cases.sums)]):
             continue
-        size = sum(score.formula(cases.sums[0, :1]).size for score in own)
+        one = cases.sums[0, :1]
+        size = max(sum(score.formula(one).size for score in own), sum(array.size for array in one.arrays()) // 4)
         for rows in alike_rows(cases.present, max(1, VALUES_AT_ONCE // size) if intervals else len(cases.labels)):
             part = cases.rows(rows)
             total, daily = part.total(), part.daily()
@@ -40,7 +41,7 @@ def _with_intervals(results: Sequence[Results], scores: Sequence[Score], daily: 
     values = [found["value"] for found in results]
     limits = np.repeat([score.limits for score in scores], [value.size for value in values], axis=0)
     interval = resample(daily).stacked([score.formula for score in scores]).interval((limits[:, :1], limits[:, 1:]))
-    columns = (unstacked(column, values) for column in (interval.lower, interval.upper, interval.note))
+    columns = (_unstacked(column, values) for column in (interval.lower, interval.upper, interval.note))
     # The value's last digit may differ from that of the resampled total, which the bounds were made to hold.
     return [
         {"value": value, "lower": np.minimum(lower, value), "upper": np.maximum(upper, value), "note": note}
@@ -48,7 +49,7 @@ def _with_intervals(results: Sequence[Results], scores: Sequence[Score], daily: 
     ]
 
 
-def unstacked(column: NDArray[np.generic], like: Sequence[Floats]) -> Iterator[NDArray[np.generic]]:
+def _unstacked(column: NDArray[np.generic], like: Sequence[Floats]) -> Iterator[NDArray[np.generic]]:
     start = 0
     for value in like:
         yield column[start : start + value.size].reshape(value.shape)
