@@ -15,6 +15,8 @@ from verify_core.periods import Period
 from verify_core.windows import DAY, HOUR
 
 _WORST_FIRST: tuple[State, ...] = ("failed", "waiting", "missing", "done")
+_NO_WINDOW = "no whole window fits in its forecast"
+_UNFINISHED = "it is being verified, or its run was stopped and awaits the next sweep"
 _LIVE = 7 * DAY
 """A model that was ever verified this soon after a cycle is taken to be running, and not an archive."""
 
@@ -47,12 +49,14 @@ def cycle_statuses(
     found = _from_units(connection, late)
     live = set()
     asked_for = [verification.name for verification in config.verifications]
-    for job in connection.execute(select(cycles).where(cycles.c.verification.in_(asked_for))):
+    # Unfinished jobs first, so that a finished one with no units does not speak for its cycle.
+    jobs = select(cycles).where(cycles.c.verification.in_(asked_for)).order_by(cycles.c.seen.nulls_first())
+    for job in connection.execute(jobs):
         status = found.setdefault((job.model, job.cycle), CycleStatus(job.model, job.cycle))
         if job.fault:
             status.reasons.setdefault("failed", job.fault)
         elif not status.reasons:
-            status.reasons["waiting"] = "it is being verified, or its run was stopped and awaits the next sweep"
+            status.reasons = {"done": _NO_WINDOW} if job.seen else {"waiting": _UNFINISHED}
         if abs(job.first_run - job.cycle) < _LIVE:
             live.add(job.model)
     known = defaultdict(set)

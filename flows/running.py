@@ -27,7 +27,7 @@ progress: ContextVar[Callable[[int, int], None]] = ContextVar("progress", defaul
 def run_cycles(config: Config, jobs: Sequence[Job]) -> dict[Job, Tally]:
     tallies = run_jobs(config, jobs, STEPS)
     for job, tally in tallies.items():
-        if not tally.states:
+        if tally.faults and not tally.states:
             # If the database is what failed, the job is still open in the ledger, or not there yet.
             with suppress(DBAPIError, VerifyError), engine_for(config).begin() as connection:
                 note_fault(connection, config.verification(job.verification_name), job.cycle, tally.faults[0])

@@ -41,10 +41,10 @@ class _Listings:
         self._files: dict[tuple[str, ...], Sequence[SourceFile]] = {}
 
     def of(self, source: Source) -> Listing:
-        patterns = tuple(pattern.text for pattern in source.patterns)
-        if patterns not in self._files:
-            self._files[patterns] = source.files()
-        return Listing(source, self._files[patterns])
+        key = (source.name, *(pattern.text for pattern in source.patterns))
+        if key not in self._files:
+            self._files[key] = source.files()
+        return Listing(source, self._files[key])
 
 
 def revisions(config: Config) -> list[Revision]:

@@ -6,6 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import httpx
+import psutil
 import pytest
 
 from db.embedded import EmbeddedServer
@@ -15,7 +16,7 @@ from tests.support.commands import COMMAND, Site, spawn
 from tests.support.cycles import CONFIG, CYCLE, results, write_cycle, write_observation
 from tests.support.files import HOUR, utc
 from tests.support.ledgers import RUN, errors, stock
-from tests.support.processes import free_port, running, until, without_prefect
+from tests.support.processes import free_port, gate, running, until, without_prefect
 from verify_core.config import Model, load_config
 
 
@@ -69,8 +70,14 @@ def test_serve_starts_its_servers_runs_schedules_and_events_and_stops(tmp_path):
         assert spawn("notify", "gfs", "2025070112", **here).code == 0
         logged("gfs 2025-07-01T12: 1 scored")
         assert errors(site) == [-1, -1]
-        serve.terminate()
-        assert serve.wait(120) == 0
+        write_cycle(tmp_path, CYCLE + 18 * HOUR)
+        with gate(site, "INSERT ON units") as held:
+            assert spawn("notify", "gfs", "2025070118", **here).code == 0
+            until(held, serve)
+            runs = psutil.Process(serve.pid).children()
+            serve.terminate()
+            assert serve.wait(300) == 0
+        assert not any(run.is_running() for run in runs)
     assert "Traceback" not in serve.log.read_text()
     assert (prefect.address(), postgres.address()) == (None, None)
 

@@ -7,7 +7,7 @@ import pytest
 
 from tasks import surveying
 from tests.support.cycles import CONFIG, CYCLE, observation_path, step_path, write_cycle, write_observation
-from tests.support.files import HOUR, LOPSIDED, aged, put
+from tests.support.files import HOUR, LOPSIDED, aged, netcdf, put
 from tests.support.ledgers import DAILY, RUN, cycle_states, errors, extract_files, stock
 from verify_core.config import load_config
 from verify_core.windows import show_time
@@ -182,3 +182,20 @@ def test_windows_that_are_no_longer_asked_for_cause_no_work(site):
     site.configure(CONFIG.replace("= 51", "= 27"))
     write_observation(site.folder, "2025-07-03", LOPSIDED + 9)
     assert sweep(site) == "1 unchanged"
+
+
+def test_a_cycle_too_short_for_any_window_is_done(site):
+    site.configure(CONFIG.replace("= 51", "= 27"))
+    write_cycle(site.folder, CYCLE + 6 * HOUR, hours=27)
+    assert sweep(site) == "nothing to do"
+    assert [row["state"] for row in cycle_states(site).values()] == ["done"]
+
+
+def test_the_last_file_of_a_purge_is_not_taken_for_the_whole_day(site):
+    site.configure(CONFIG.replace("%Y%m%d}.nc", "%Y%m%d%H}.nc").replace("= 51", "= 27"))
+    write_cycle(site.folder)
+    ends = (CYCLE + 15 * HOUR, CYCLE + 27 * HOUR)
+    first, _ = (netcdf(site.folder / f"obs/{end:%Y%m%d%H}.nc", LOPSIDED / 2 + 1, [end]) for end in ends)
+    assert (sweep(site), errors(site)) == ("1 scored", [-2])
+    first.unlink()
+    assert (sweep(site), errors(site)) == ("nothing to do", [-2])

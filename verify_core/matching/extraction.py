@@ -99,7 +99,7 @@ class Extraction:
             except (NotArrivedError, InputError) as fault:
                 extracts[window] = self._without_recipe(replace(old, seen=seen), fault)
                 continue
-            if new.members < old.members and _purged(old):
+            if (new.members < old.members or (_nothing_new(old, new) and effort != "all")) and _purged(old):
                 extracts[window] = replace(old, state="ready", reason="", seen=seen)
             elif new.recipe == old.recipe and not remake:
                 extracts[window] = new
@@ -167,6 +167,12 @@ class Extraction:
 
 def _purged(extract: Extract) -> bool:
     return any(not Path(path).exists() for path in {item.path for item in extract.inputs})
+
+
+def _nothing_new(old: Extract, new: Extract) -> bool:
+    """What a purge leaves can look whole: a last file with a bare time stamp seems to stand for all the window."""
+    before, after = ({(item.path, item.size, item.modified_ns) for item in side.inputs} for side in (old, new))
+    return after < before
 
 
 def _rest_unchanged(extract: Extract, fault: InputError) -> bool:
