@@ -77,7 +77,8 @@ def test_serve_starts_its_servers_runs_schedules_and_events_and_stops(tmp_path):
             runs = psutil.Process(serve.pid).children()
             serve.terminate()
             assert serve.wait(300) == 0
-        assert not any(run.is_running() for run in runs)
+            # An ended process is still listed until the system has collected it.
+            assert [run.cmdline() for run in psutil.wait_procs(runs, timeout=20)[1]] == []
     assert "Traceback" not in serve.log.read_text()
     assert (prefect.address(), postgres.address()) == (None, None)
 

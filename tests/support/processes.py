@@ -56,7 +56,8 @@ def without_prefect():
 @contextlib.contextmanager
 def gate(site, event, when="true"):
     """Writes such as 'INSERT ON units' stand still until the block ends. Gives a count of those that do."""
-    site("status")
+    if site.sql("SELECT to_regclass('units')") == [(None,)]:
+        site("status")  # Makes the tables.
     site.sql(
         "CREATE OR REPLACE FUNCTION gate() RETURNS trigger LANGUAGE plpgsql AS "
         f"'BEGIN PERFORM pg_advisory_xact_lock_shared({_GATE}); RETURN NEW; END'"
