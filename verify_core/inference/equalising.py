@@ -16,7 +16,8 @@ from verify_core.statistics.sums import Labels, Sums
 STAND_INS: dict[type[Sums], type[Sums]] = {EnsembleSums: ContinuousSums, BrierSums: ContingencyTable}
 """Beside an ensemble, a single forecast counts as one member, whose sums follow from these."""
 
-_ROWS_AT_ONCE = 32
+_SUMS_AT_ONCE = 512
+"""Each becomes over a thousand numbers when it is resampled."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,8 @@ def matches(model: Sequence[Cases], baseline: Sequence[Cases], *, paired: bool) 
         if paired:
             first, second = first.only(second.present), second.only(first.present)
         dropped = had[0] - first.present.sum(0), had[1] - second.present.sum(0)
-        for rows in alike_rows(np.concatenate([first.present, second.present]), _ROWS_AT_ONCE):
+        most = max(1, _SUMS_AT_ONCE // sum(array[0, 0].size for array in first.sums.arrays()))
+        for rows in alike_rows(np.concatenate([first.present, second.present]), most):
             yield Match(first.rows(rows), second.rows(rows), dropped[0][rows], dropped[1][rows])
 
 
