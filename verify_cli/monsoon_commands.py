@@ -31,6 +31,7 @@ def spells(
     observed_field: option.Field = None,
     observed_units: option.Units = None,
     observed_missing: option.Missing = None,
+    observed_shift_hours: option.Shift = 0,
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """List active and break spells from years of daily rain. As CSV, the list serves as --strata."""
@@ -41,7 +42,7 @@ def spells(
     from verify_core.variables import RAIN
 
     where, rule = _one_region(region, box), SpellRule(deviations, days, parse_months(months))
-    side = side_of(observed, observed_format, observed_field, observed_units, observed_missing)
+    side = side_of(observed, observed_format, observed_field, observed_units, observed_missing, observed_shift_hours)
     rows = list(spell_rows(Archive.of(side, RAIN).observations(), where, rule))
     if not rows:
         say("There is no spell.")

@@ -43,6 +43,7 @@ def hindcast(
     observed_field: option.Field = None,
     observed_units: option.Units = None,
     observed_missing: option.Missing = None,
+    observed_shift_hours: option.Shift = 0,
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """Score many years of forecasts, as issued and corrected: maps, an index series, or a table of years."""
@@ -66,7 +67,7 @@ def hindcast(
     )
     study = Study(
         [side_of(files, forecast_format, forecast_field, forecast_units, forecast_missing) for files in forecast],
-        side_of(observed, observed_format, observed_field, observed_units, observed_missing),
+        side_of(observed, observed_format, observed_field, observed_units, observed_missing, observed_shift_hours),
         variable,
         layout_of(box, weights, grid, days, months, start_months),
         table,
@@ -121,6 +122,7 @@ def departures(
     observed_field: option.Field = None,
     observed_units: option.Units = None,
     observed_missing: option.Missing = None,
+    observed_shift_hours: option.Shift = 0,
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """List rain as a percentage departure from normal, with IMD's categories: forecast beside observed."""
@@ -137,7 +139,7 @@ def departures(
     )
     study = Study(
         [side_of(files, forecast_format, forecast_field, forecast_units, forecast_missing) for files in forecast or ()],
-        side_of(observed, observed_format, observed_field, observed_units, observed_missing),
+        side_of(observed, observed_format, observed_field, observed_units, observed_missing, observed_shift_hours),
         layout=layout_of(box, weights, None, days, months, start_months),
         table=table,
     )

@@ -39,10 +39,16 @@ FileFormat = Annotated[str | None, typer.Option(metavar="NAME", help="For files 
 Field = Annotated[str | None, typer.Option(metavar="NAME", help="The file's own name for the variable or column.")]
 Units = Annotated[str | None, typer.Option(metavar="UNITS", help="In place of the file's own, such as mm/month.")]
 Missing = Annotated[list[float] | None, typer.Option(metavar="CODE", help="A gap code that is not declared.")]
+Shift = Annotated[float, typer.Option(help="Added to daily time stamps, to make them the ends of their days.")]
 
 
 def side_of(
-    pattern: str, file_format: str | None, field: str | None, units: str | None, missing: list[float] | None
+    pattern: str,
+    file_format: str | None,
+    field: str | None,
+    units: str | None,
+    missing: list[float] | None,
+    shift_hours: float = 0,
 ) -> "Side":
     from verify_core.adhoc import Side
     from verify_core.matching.reading import Reading
@@ -50,7 +56,7 @@ def side_of(
 
     if file_format and file_format not in FORMATS:
         raise ConfigError(f"unknown format '{file_format}'; {suggestion(file_format, FORMATS)}")
-    return Side.of([pattern], Reading(file_format, field, units, tuple(missing or ())))
+    return Side.of([pattern], Reading(file_format, field, units, tuple(missing or ()), shift_hours=shift_hours))
 
 
 def layout_of(

@@ -1,10 +1,12 @@
 """A synthetic Wednesday cycle, and seasonal ones, through Prefect and PostgreSQL."""
 
+import itertools
 import shutil
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pytest
+import xarray as xr
 
 from tests.outlook.files import hindcast, iri_hindcast, months_of, stamped, with_monthly_bounds
 from verify_cli.demo.outlook import CYCLE, MODELS, OBSERVED_GRID, true_rain, write_observations, write_outlook
@@ -117,8 +119,36 @@ def test_the_seasonal_flow_stores_what_hindcast_prints(site):
     assert site.query("--season", "monsoon-2003", "--score", "rmse").where(model="cfs", cases=1, lead_day=32)
 
 
+@pytest.mark.parametrize(("variable", "dated_by"), [("tmax", 0), ("tmin", 1)])
+def test_a_weeks_temperature_is_the_mean_of_its_days(site, variable, dated_by):
+    from tasks.outlooks import OutlookJob, verify_outlook
+
+    for year, (name, warmth) in itertools.product((2010, 2011, 2025), (("f", 273.15 + 2), ("o", 0))):
+        edges = 24.0 * (np.arange(12)[:, None] + [0, 1]) + 3
+        values = warmth + 2 + dated_by + np.arange(12.0)[:, None, None] + np.zeros((12, 2, 2))
+        fields = {variable: (("time", "lat", "lon"), values, {"units": "K" if warmth else "degC"})}
+        axes = {
+            "time": ("time", edges[:, 1], {"units": f"hours since {year}-07-02", "bounds": "time_bnds"}),
+            "lat": ("lat", [20.0, 21], {"units": "degrees_north"}),
+            "lon": ("lon", [80.0, 81], {"units": "degrees_east"}),
+        }
+        xr.Dataset(fields | {"time_bnds": (("time", "edge"), edges)}, axes).to_netcdf(
+            site.folder / f"{name}{year}0702.nc"
+        )
+    site.configure(
+        '[models.m]\nfiles = "f{cycle:%Y%m%d}.nc"\n[observations.o]\nfiles = "o*.nc"\n'
+        '[[erf]]\nmodels = "m"\nweeks = 1\n'
+        f'variable = "{variable}"\nagainst = "o"\nhindcast_years = [2010, 2011]\nleast_years = 2\nregions = "domain"\n'
+    )
+    assert str(verify_outlook(OutlookJob(str(site.config), f"erf {variable} against o", CYCLE))) == "2 scored"
+    result = site.query("--scores", "me,observed_mean")
+    # Each day's value is its date, and the week is from the 4th to the 10th.
+    assert result.value("observed_mean", model="m") == pytest.approx(7)
+    assert [result.value("me", model=model) for model in ("m", "m-corrected")] == pytest.approx([2, 0], abs=1e-4)
+
+
 def test_the_periods_of_a_cycle(site):
-    small(site, 'weeks = 1\npentads = 2\nmonths = 1\nspans = "2-29"\n')
+    small(site, 'weeks = 1\npentads = 2\nmonths = 1\nspans = "2-29"\nforecast_ends = 0\n')
     (outlook,) = outlooks_of(load_config(site.config))
     wednesday = datetime(2024, 5, 29, tzinfo=UTC)
     assert [tuple(f"{day:%d%m}" for day in span.dates(wednesday.date())) for span in outlook.spans(wednesday)] == [
@@ -132,6 +162,7 @@ def test_the_periods_of_a_cycle(site):
     week = outlook.spans(CYCLE)[0]
     hours = [week.window(CYCLE, v, 3).lead_hours(CYCLE) for v in (RAIN, variable_named("tmin"), variable_named("tmax"))]
     assert hours == [195, 195, 219]
+    assert outlook.forecast_window(week, CYCLE, RAIN).lead_hours(CYCLE) == 192
     assert outlook.starts(datetime(2012, 2, 29, tzinfo=UTC))[1:] == [
         datetime(y, 2, 28, tzinfo=UTC) for y in (2010, 2011)
     ]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from tests.outlook.files import LATS, hindcast, iri_hindcast, months_of, stamped
+from tests.outlook.files import LATS, LONS, hindcast, iri_hindcast, months_of, stamped
 from tests.support.commands import call
 
 YEARS = range(1991, 2007)
@@ -124,6 +124,8 @@ def test_climatological_forecasts_score_zero(made, tmp_path):
     for name in ("msss", "tercile_rpss", "tercile_heidke_percent", "tercile_gerrity", "quintile_gerrity"):
         assert result.value(name, model="c.nc-corrected") == pytest.approx(0, abs=1e-9)
     assert result.value("area_mean_correlation") is None
+    anomalies = [row for row in result.rows if "anomaly" in row["score"] and "correlation" in row["score"]]
+    assert {row["value"] for row in anomalies} == {""}
 
 
 def test_strata_share_the_climate_of_all_the_years(made):
@@ -172,6 +174,22 @@ def test_a_month_is_verified_by_imds_days_of_that_month(tmp_path):
     assert hindcast(forecast, stamped(tmp_path / "o.nc", rain, days, name="rf")).value(
         "area_mean_observed_mean"
     ) == pytest.approx(30)
+
+
+def test_daily_leads_join_into_weeks(tmp_path):
+    starts = [np.datetime64(f"{year}-07-02") for year in (2001, 2002)]
+    leads = ("L", np.arange(12) + 0.5, {"units": "days", "pointwidth": 1})
+    rain = np.arange(12.0)[:, None, None] + np.zeros((2, 12, 3, 2))
+    places = {"lat": ("lat", LATS, {"units": "degrees_north"}), "lon": ("lon", LONS, {"units": "degrees_east"})}
+    variables = {"prec": (("S", "L", "lat", "lon"), rain, {"units": "mm/day"})}
+    xr.Dataset(variables, {"S": starts, "L": leads, **places}).to_netcdf(tmp_path / "f.nc")
+    days = [date(year, 7, 1 + n) for year in (2001, 2002) for n in range(15)]
+    observed = stamped(tmp_path / "o.nc", np.array([np.full((3, 2), 1.0 * day.day) for day in days]), days, name="rf")
+    result = hindcast(tmp_path / "f.nc", observed, "--days", "2-8")
+    assert result.value("area_mean_forecast_mean", lead_day=3) == pytest.approx(sum(range(2, 9)))
+    # The model's 4 to 10 July end three hours before the days that IMD dates 5 to 11 July.
+    assert result.value("area_mean_observed_mean") == pytest.approx(sum(range(5, 12)))
+    assert "03 UTC" in result.err
 
 
 def test_the_dipole_is_its_western_box_less_its_eastern(tmp_path):

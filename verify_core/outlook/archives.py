@@ -151,6 +151,8 @@ def _in_known_units(record: Record) -> Record:
     if rain_factor(units, hours) is None:
         _log.warning("%s: '%s' is in '%s', which is no unit of rain; taken as mm", record.path, record.name, units)
         return replace(record, units="mm")
+    if not record.units and not 0 < hours < 32 * 24:
+        _log.warning("%s gives no units for '%s'; taken as mm over the whole period", record.path, record.name)
     if not hours and not rain_factor(units, hours):
         _log.warning("%s does not say how long its periods last; its rates are scored as mm a day", record.path)
         return replace(record, start=record.window.end - DAY)

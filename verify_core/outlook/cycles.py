@@ -90,7 +90,7 @@ def _extract(
     target = grid and keeping_grid(grid, outlook.comparison.grid)
     for alike in zip(*years.values(), strict=True):
         start = alike[0].start
-        windows = [span.window(start, sources.variable, outlook.forecast_ends) for span in years]
+        windows = [outlook.forecast_window(span, start, sources.variable) for span in years]
         for model, source in sources.of_year(start.year, outlook.years).items():
             extracts = refresh(source, start, dict.fromkeys(windows, target))
             for year, window in zip(alike, windows, strict=True):
@@ -111,10 +111,11 @@ def _units(
     outlook: Outlook, store: ExtractStore, span: Span, years: list[_Year], name: str, models: Sequence[str]
 ) -> Iterator[OutlookUnit]:
     now, *others = years
-    window = span.window(now.start, outlook.sources[0].variable, 0 if span.monthly else outlook.forecast_ends)
+    window = outlook.forecast_window(span, now.start, outlook.sources[0].variable)
     if span.monthly:
         # Periods go by the date on which a window ends, and June must not count as July.
-        window = Window(window.start, window.end - timedelta(minutes=1))
+        months = span.window(now.start, RAIN, 0)
+        window = Window(months.start, months.end - timedelta(minutes=1))
     if blocked := _blocked(now, models):
         yield from (OutlookUnit(model_name(name, corrected), window, *blocked) for corrected in (False, True))
         return

@@ -10,7 +10,7 @@ from verify_core.errors import ConfigError, InputError
 from verify_core.outlook.archives import MONTH_HOURS, Archive
 from verify_core.outlook.spans import Span, season_span
 from verify_core.statistics.sums import Labels
-from verify_core.windows import DAY, Window, show_time
+from verify_core.windows import DAY, HOUR, RAIN_DAY_ENDS, Window, show_time
 
 _log = logging.getLogger(__name__)
 
@@ -84,7 +84,7 @@ def _observed_window(forecast: Archive, window: Window, observed: Archive) -> Wi
     held = observed.held[None]
     if observed.makes(None, window):
         return window
-    if window.hours >= 24 and (same_dates := _same_dates(window, observed)):
+    if same_dates := _same_dates(window, observed):
         return same_dates
     # What is left is one value a year, whose period may be unstated or be labelled otherwise.
     near = [other for other in held if other.start <= window.end and other.end >= window.start]
@@ -110,10 +110,16 @@ def _observed_window(forecast: Archive, window: Window, observed: Archive) -> Wi
 
 
 def _same_dates(window: Window, observed: Archive) -> Window | None:
-    """A calendar month is verified by IMD's days of that month; anything shorter only by the very same hours."""
-    if window.start.day == window.end.day == 1 and window.start.hour == window.end.hour == 0:
+    """A calendar month is verified by IMD's days of that month, and a pentad or more by its days that end 3 h later."""
+    if window.start.hour or window.end.hour or window.hours < 5 * 24:
+        return None
+    if window.start.day == window.end.day == 1:
         return observed.dated(None, window.start.date(), (window.end - DAY).date())
-    return None
+    later = Window.ending(window.end + RAIN_DAY_ENDS * HOUR, window.hours)
+    if not observed.makes(None, later):
+        return None
+    _log.warning("the days of %s end at 03 UTC, and are set against forecast days that end at 00 UTC", observed.name)
+    return later
 
 
 def _is_yearly(held: Sequence[Window], window: Window) -> bool:

@@ -30,6 +30,7 @@ from verify_core.regions import DOMAIN, regions_named
 from verify_core.statistics.summing import SCORING_VERSION, Scoring
 from verify_core.statistics.thresholds import parse_thresholds
 from verify_core.variables import Variable, variable_named
+from verify_core.windows import HOUR, Window
 
 OUTLOOK_VERSION = 1
 """Raise this when a change gives other sums from the same extracts, so that stored results are made again."""
@@ -82,9 +83,14 @@ class Outlook:
         first, last = self.section.hindcast_years
         return range(first, last + 1)
 
-    @property
-    def forecast_ends(self) -> int:
-        return self.section.window_ends if self.section.forecast_ends is None else self.section.forecast_ends
+    def forecast_window(self, span: Span, start: datetime, variable: Variable) -> Window:
+        """Where the model's days change at another hour, a month has the same dates, and a week the nearest hours."""
+        observed, own = self.section.window_ends, self.section.forecast_ends
+        own = observed if own is None else own
+        if span.monthly:
+            return span.window(start, variable, own)
+        window = span.window(start, variable, observed)
+        return Window.ending(window.end + ((own - observed + 12) % 24 - 12) * HOUR, window.hours)
 
     def starts(self, cycle: datetime) -> list[datetime]:
         """The cycle, and then the same calendar start in each other hindcast year."""
@@ -95,7 +101,7 @@ class Outlook:
         section, variable = self.section, self.sources[0].variable
 
         def is_held(span: Span) -> bool:
-            window = span.window(cycle, variable, self.forecast_ends)
+            window = self.forecast_window(span, cycle, variable)
             return window.start >= cycle and window.lead_hours(cycle) <= 24 * section.length_days
 
         months = [span for n in range(section.months + 2) if is_held(span := Span(n, n, monthly=True))]

@@ -121,7 +121,7 @@ class Case:
     @cached_property
     def anomaly(self) -> Floats:
         """The ensemble mean less the model's own normal."""
-        return self.mean - mean_of(self.past_means, least=LEAST_YEARS)
+        return difference(self.mean, mean_of(self.past_means, least=LEAST_YEARS))
 
     def corrected(self, *, floor: bool) -> tuple[Floats, ...]:
         """Each model's members less its mean error in the other years.
@@ -154,6 +154,11 @@ class Case:
         ]
         mean = np.mean(np.nan_to_num(found, nan=1 / categories), axis=0)
         return np.where(np.isnan(self.anomaly), np.nan, mean)
+
+
+def difference(values: Floats, normal: Floats) -> Floats:
+    """An anomaly. What rounding leaves of none is none, or a constant forecast would have a correlation."""
+    return np.where(np.abs(values - normal) <= 1e-12 * np.abs(normal), 0, values - normal)
 
 
 def _ensemble_mean(models: Sequence[Floats], axis: int) -> Floats:

@@ -97,7 +97,7 @@ class Sheet:
 
     def number(self, row: Line, column: int) -> float:
         try:
-            return self._numbers.read(row.cells[column])
+            return self._numbers.read(re.sub(r"(?<=\d) ?%$", "", row.cells[column]))
         except ValueError as error:
             raise self._fault(row, column, error) from None
 

@@ -32,7 +32,9 @@ def parse_strata(given: Iterable[str]) -> list[Stratum]:
     for text in given:
         name, equals, items = text.partition("=")
         if Path(text).is_file():
-            for name, days in _read(Path(text)):
+            if not (named := list(_read(Path(text)))):
+                raise FileError(Path(text), "no row names its stratum")
+            for name, days in named:
                 dates[name] |= days
         elif equals and name.strip():
             dates[name.strip()].update(*map(_listed, items.split(",")))

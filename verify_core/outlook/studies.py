@@ -37,6 +37,8 @@ class Study:
 
     def pairs(self) -> Iterator[Pairs | DailyIndex]:
         kind = kind_of(self.observed)
+        if len({side.name for side in self.forecasts}) < len(self.forecasts):
+            raise ConfigError("two forecasts have the same name, so their scores could not be told apart; rename one")
         for side in self.forecasts:
             if kind_of(side) != kind:
                 raise InputError(f"{side.name} holds {kind_of(side)}, but {self.observed.name} {kind}")

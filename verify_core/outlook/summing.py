@@ -10,7 +10,7 @@ from verify_core.arrays import Floats, Mask
 from verify_core.outlook.areas import Areas
 from verify_core.outlook.climatology import category_of, mean_of, shares
 from verify_core.outlook.departures import SUBDIVISION, Limits, category_names, departure, departure_category
-from verify_core.outlook.samples import Case
+from verify_core.outlook.samples import Case, difference
 from verify_core.scores.arithmetic import ROUNDING
 from verify_core.statistics import categories as kinds
 from verify_core.statistics.categories import Categories
@@ -82,7 +82,7 @@ def point_sums(case: Case, areas: Areas, method: Method) -> list[Part]:
         return list(_issued(case, areas, kinds.TERCILES)) if case.probabilities is not None else []
     forecast, models = forecast_of(case, method)
     return [
-        *_against_normal(case, forecast, areas, NormalSums, AnomalySums),
+        *_against_normal(case, forecast, areas, method, NormalSums, AnomalySums),
         *([Part({}, _patterns(case, forecast, areas))] if areas.regions else []),
         *_equal_categories(case, forecast, models, areas, method, kinds.TERCILES),
         *_equal_categories(case, forecast, models, areas, method, kinds.QUINTILES),
@@ -99,7 +99,7 @@ def mean_sums(case: Case, method: Method) -> list[Part]:
         if not method.corrected:
             # A shift cannot change a correlation, though leaving a year out of it would seem to lower one.
             parts += [Part({}, AreaMeanSums(*part.sums.arrays())) for part in amount_sums(case, areas, method)]
-        parts += _against_normal(case, forecast, areas, AreaMeanNormalSums, AreaMeanAnomalySums)
+        parts += _against_normal(case, forecast, areas, method, AreaMeanNormalSums, AreaMeanAnomalySums)
         # Probabilities that were issued take the place of those of the members.
         ensemble = () if issued else models
         parts += _equal_categories(case, forecast, ensemble, areas, method, kinds.MEAN_TERCILES)
@@ -130,15 +130,16 @@ def _continuous(areas: Areas, valid: Mask, f: Floats, o: Floats, *more: Floats) 
 
 
 def _against_normal(
-    case: Case, forecast: Floats, areas: Areas, skill: type[NormalSums], anomalies: type[AnomalySums]
-) -> list[Part]:
-    f, o = forecast - case.normal, case.observed - case.normal
-    valid, potential = _valid(f, o), (np.abs(f) + np.abs(o)) ** 2
-    centred = forecast - case.origin, case.observed - case.origin
-    return [
-        Part({}, skill(*_continuous(areas, valid, *centred, np.abs(o), o * o))),
-        Part({}, anomalies(*areas.totals(valid, 1.0, f, o, f * f, o * o, f * o, (f - o) ** 2, potential))),
-    ]
+    case: Case, forecast: Floats, areas: Areas, method: Method, skill: type[NormalSums], anomalies: type[AnomalySums]
+) -> Iterator[Part]:
+    f, o = difference(forecast, case.normal), difference(case.observed, case.normal)
+    valid, centred = _valid(f, o), (forecast - case.origin, case.observed - case.origin)
+    yield Part({}, skill(*_continuous(areas, valid, *centred, np.abs(o), o * o)))
+    # A normal that leaves out a wet year is low, so against it even a constant forecast would seem to foresee the
+    # year. Only a forecast less its own normal is free of that.
+    if method.corrected:
+        potential = (np.abs(f) + np.abs(o)) ** 2
+        yield Part({}, anomalies(*areas.totals(valid, 1.0, f, o, f * f, o * o, f * o, (f - o) ** 2, potential)))
 
 
 def _patterns(case: Case, forecast: Floats, areas: Areas) -> PatternSums:
@@ -150,7 +151,7 @@ def _patterns(case: Case, forecast: Floats, areas: Areas) -> PatternSums:
         # What rounding leaves of a level field, or of a single point, is no pattern.
         return np.where(np.abs(centred) <= ROUNDING * np.abs(product), 0, centred)
 
-    sides = [(forecast, case.observed), (forecast - case.normal, case.observed - case.normal)]
+    sides = [(forecast, case.observed), (case.anomaly, difference(case.observed, case.normal))]
     return PatternSums(*areas.totals(valid), *(about_means(*p) for f, o in sides for p in ((f, o), (f, f), (o, o))))
 
 

@@ -119,7 +119,7 @@ def pattern_correlation(s: PatternSums) -> Floats:
 
 @score(PatternSums, limits=SIGNED_SHARE, perfect=1)
 def anomaly_pattern_correlation(s: PatternSums) -> Floats:
-    """`pattern_correlation` of the departures from the observed normal."""
+    """`pattern_correlation` of the anomalies, each side's from its own normal."""
     return ratio(s.anomaly_product, root(s.forecast_anomaly_squared * s.observed_anomaly_squared))
 
 
