@@ -131,7 +131,7 @@ class OutlookFile(ConfigFile):
 
 def outlooks_of(config: Config) -> tuple[Outlook, ...]:
     with within(str(config.path)):
-        outlooks = _resolved(config.path, read_text(config.path))
+        outlooks = _resolved(config.path, read_text(config.path), config.state)
         _check_distinct(outlooks, config)
     return outlooks
 
@@ -157,12 +157,12 @@ def outlooks_of_kind(config: Config, kind: str, name: str | None = None) -> list
 
 
 @lru_cache(maxsize=8)
-def _resolved(path: Path, text: str) -> tuple[Outlook, ...]:
+def _resolved(path: Path, text: str, state: Path) -> tuple[Outlook, ...]:
     try:
         file = OutlookFile.model_validate(tomllib.loads(text))
     except (ValidationError, tomllib.TOMLDecodeError):
         raise ConfigError("it changed while it was being read, and is no longer valid") from None
-    resolver, outlooks = Resolver(file, path.parent), []
+    resolver, outlooks = Resolver(file, path.parent, state), []
     for kind, sections in (("erf", file.erf), ("seasonal", file.seasonal)):
         for number, section in enumerate(sections, 1):
             with within(f"[[{kind}]] {number}"):
