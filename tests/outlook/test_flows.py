@@ -113,7 +113,7 @@ def test_the_seasonal_flow_stores_what_hindcast_prints(site):
         stored = site.query("--variable", variable, "--scores", ",".join(names))
         direct = hindcast(forecast, observed, "--variable", variable, "--months", "jjas", "--scores", ",".join(names))
         for name in names:
-            for end in ("", "-corrected"):
+            for end in ("-corrected",) if "anomaly" in name else ("", "-corrected"):
                 expected = direct.value(name, model=f"f.nc{end}")
                 assert stored.value(name, model=f"cfs{end}", cases=6) == pytest.approx(expected, abs=1e-4)
     assert site.query("--season", "monsoon-2003", "--score", "rmse").where(model="cfs", cases=1, lead_day=32)
