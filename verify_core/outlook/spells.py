@@ -16,7 +16,7 @@ POOLED_DAYS = 7
 
 @dataclass(frozen=True)
 class SpellRule:
-    """After Rajeevan, Gadgil and Bhate (2010), who apply it to July and August."""
+    """A spell is `days` days or more with an anomaly of at least `deviations` standard deviations."""
 
     deviations: float = 1.0
     days: int = 3

@@ -1,4 +1,4 @@
-"""Scores of the MJO's and the MISO's indices (Lin, Brunet and Derome 2008; Rashid and others 2011)."""
+"""Scores of the MJO's and the MISO's indices."""
 
 import numpy as np
 
