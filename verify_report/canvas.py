@@ -9,10 +9,15 @@ from matplotlib.figure import Figure
 from verify_core.errors import FileError
 
 
+def literal(text: str) -> str:
+    """Matplotlib would take what lies between dollar signs for mathematics."""
+    return text.replace("$", r"\$")
+
+
 def new_figure(title: str, width: float, height: float) -> Figure:
     """A blank figure, with its size in inches."""
     figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
-    figure.suptitle(title.replace("$", r"\$"), fontsize=12, wrap=True)
+    figure.suptitle(literal(title), fontsize=12, wrap=True)
     return figure
 
 

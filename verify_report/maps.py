@@ -21,11 +21,11 @@ Extent = tuple[float, float, float, float]
 _AROUND_INDIA = LatLonGrid.regular(south=5, west=65, step=0.25, rows=137, columns=137)
 
 
-def draw_map(axes: Axes, extent: Extent) -> None:
+def draw_map(axes: Axes, extent: Extent, *, outline: bool = True) -> None:
     """Frame a map so that shapes are true at its middle latitude, with India's outline if that is in view."""
     south, north, west, east = extent
     lats, lons = _AROUND_INDIA.lats, _AROUND_INDIA.lons
-    for turn in (-360, 0, 360):
+    for turn in (-360, 0, 360) if outline else ():
         if south < lats[-1] and north > lats[0] and west < lons[-1] + turn and east > lons[0] + turn:
             rings = [ring + np.array([turn, 0]) for ring in india_outline()]
             axes.add_collection(LineCollection(rings, colors="#555555", linewidths=0.6, zorder=2), autolim=False)

@@ -1,0 +1,143 @@
+"""What a report holds. The site and the PDF are two renderings of it, and neither works out a number."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from verify_core.arrays import Floats
+
+SELECTORS = {"subject": "Variable", "cycle": "Start", "region": "Region", "lead": "Lead", "event": "Threshold"}
+"""The columns that a page's selectors choose in. A row that is empty in one belongs to every choice."""
+
+
+def natural(text: str) -> list[Any]:
+    """A key that puts Day 2 before Day 10."""
+    parts = re.split(r"((?:(?<!\w)-)?\d+(?:\.\d+)?)", text)
+    return [float(part) if place % 2 else part.casefold() for place, part in enumerate(parts)]
+
+
+def in_order(values: Any, first: Sequence[str] = ()) -> Any:
+    """A column of text as categories: those of `first`, then the rest in their natural order."""
+    held = set(values.dropna().unique())
+    order = [name for name in dict.fromkeys(first) if name in held]
+    return pd.Categorical(values, [*order, *sorted(held - set(order), key=natural)])
+
+
+@dataclass(eq=False)
+class Table:
+    """The rows behind some charts, which are also written as `name`.csv. The order of categories is that shown."""
+
+    name: str
+    frame: Any
+    split: tuple[str, ...] = ("subject", "region")
+    """A browser loads only the rows of the chosen values of these columns, which are never empty."""
+
+    def __post_init__(self) -> None:
+        frame = self.frame.dropna(axis="columns", how="all").reset_index(drop=True)
+        text = [name for name in frame if frame[name].dtype.kind not in "fiub" and frame[name].dtype != "category"]
+        self.frame = frame.assign(**{name: in_order(frame[name]) for name in text})
+
+
+@dataclass(frozen=True)
+class Line:
+    column: str
+    label: str = ""
+    dashed: bool = False
+    observed: bool = False
+    """Drawn in black, and not in its model's colour."""
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Classes of colour for a map: one more colour than edges. A value on an edge is in the class above it."""
+
+    edges: tuple[float, ...]
+    colours: tuple[str, ...]
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    table: Table
+    kind: Literal["lines", "points", "bars", "boxes", "grid", "map"]
+    x: str
+    """The column across; a grid's columns; a map's panels."""
+    lines: tuple[Line, ...] = (Line("value"),)
+    """What is drawn for each model. A map shows one of them at a time."""
+    across: str = ""
+    up: str = "{measure}"
+    """Axis titles, in which a column's name in braces stands for its value."""
+    caption: str = ""
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    choices: tuple[str, ...] = ()
+    """Columns with a selector of the chart's own."""
+    ignores: tuple[str, ...] = ()
+    """The page's selectors that do not apply, beside those of `x` and `rows`."""
+    rows: tuple[str, ...] = ()
+    """A grid's rows; for a line through points, the column that labels each."""
+    guide: Literal["", "diagonal", "unit", "performance"] = ""
+    scales: Mapping[str, Mapping[str, Scale]] = field(default_factory=dict)
+    """Of a map, by subject and column."""
+    essential: bool = False
+    """Whether the PDF has it for every variable, and not only for the first."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table of text that is always shown whole."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+
+    @property
+    def numeric(self) -> list[int]:
+        """The columns without words."""
+        columns = ("".join(cells).replace(" to ", "") for cells in zip(*self.rows, strict=True))
+        return [place for place, text in enumerate(columns) if not any(map(str.isalpha, text))]
+
+
+@dataclass(frozen=True)
+class Text:
+    title: str
+    paragraphs: Sequence[str]
+    wide: bool = True
+
+
+Block = Chart | Sheet | Text
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str
+    title: str
+    blocks: Sequence[Block]
+    introduction: str = ""
+    interactive: bool = True
+    """Otherwise its charts are pictures of their first selection."""
+
+
+@dataclass(frozen=True)
+class Atlas:
+    borders: Sequence[Floats]
+    """Lines of (longitude, latitude) for every map."""
+    areas: Mapping[str, Sequence[Floats]]
+    """The rings round each subdivision."""
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    subtitle: str
+    notice: str
+    pages: Sequence[Page]
+    styles: Mapping[str, Mapping[str, Any]]
+    """Each model's colour and marker."""
+    preferred: Mapping[str, Mapping[str, str]]
+    """For each subject, the values that selectors start at."""
+    atlas: Atlas

@@ -1,0 +1,201 @@
+"""The first page's statements. A difference is claimed only where the scorecard's verdict is significant."""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from verify_core.references import REFERENCES
+from verify_report.labels import title_of
+from verify_report.results import Results
+from verify_report.views import held
+
+_OPPOSITE = {"better": "worse", "worse": "better"}
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """The models of one subject and start, by one score."""
+
+    results: Results
+    chosen: Mapping[str, str]
+    """The subject, cycle, region and perhaps event."""
+    score: str
+
+    @property
+    def name(self) -> str:
+        title = title_of(self.score)
+        title = title if title.isupper() else title[0].lower() + title[1:]
+        return f"{title} for {self.chosen['event']}" if "event" in self.chosen else title
+
+    def narrowed(self, frame: Any) -> Any:
+        """In every region."""
+        if frame.empty:
+            return frame
+        frame = frame[frame["score"] == self.score]
+        for name in self.chosen.keys() - {"region"}:
+            frame = frame[frame[name] == self.chosen[name]]
+        return frame
+
+    @cached_property
+    def rows(self) -> Any:
+        return self.narrowed(self.results.scores)
+
+    @cached_property
+    def entrants(self) -> dict[tuple[str, str], list[str]]:
+        """The models at each region and lead, in the order of those."""
+        found = defaultdict(list)
+        rows = self.rows[~self.rows["model"].isin(REFERENCES)].sort_values(["region", "lead", "model"])
+        for row in rows.itertuples():
+            found[row.region, row.lead].append(row.model)
+        return dict(found)
+
+    @cached_property
+    def verdicts(self) -> dict[tuple[str, ...], str | None]:
+        """By model, baseline, region and lead; None where there could be no test."""
+        found: dict[tuple[str, ...], str | None] = {}
+        for row in self.narrowed(self.results.cards).itertuples():
+            verdict = row.verdict if isinstance(row.verdict, str) else None
+            found[row.model, row.baseline, row.region, row.lead] = verdict
+            found[row.baseline, row.model, row.region, row.lead] = verdict and _OPPOSITE.get(verdict, verdict)
+        return found
+
+    @property
+    def leads(self) -> list[str]:
+        return [lead for region, lead in self.entrants if region == self.chosen["region"]]
+
+    def winner(self, region: str, lead: str) -> str | None:
+        models = self.entrants[region, lead]
+        for model in models if len(models) > 1 else ():
+            if all(self.verdicts.get((model, other, region, lead)) == "better" for other in models if other != model):
+                return model
+        return None
+
+    def tested(self, region: str, lead: str) -> bool:
+        return all(
+            self.verdicts.get((*two, region, lead)) for two in itertools.combinations(self.entrants[region, lead], 2)
+        )
+
+
+def best(contest: Contest) -> Iterator[str]:
+    region, leads = contest.chosen["region"], contest.leads
+    outcomes: dict[tuple[str | None, tuple[str, ...], bool], list[str]] = defaultdict(list)
+    for lead in leads:
+        if len(models := contest.entrants[region, lead]) > 1:
+            winner = contest.winner(region, lead)
+            rivals = tuple(model for model in models if winner and model != winner)
+            outcomes[winner, rivals, bool(winner) or contest.tested(region, lead)].append(lead)
+    parts = []
+    for (winner, rivals, tested), own in outcomes.items():
+        if winner:
+            parts.append(f"{winner} was significantly better than {listed(rivals)} at {spans(own, leads)}")
+        elif tested:
+            parts.append(f"no model was significantly better than all the others at {spans(own, leads)}")
+        else:
+            parts.append(f"the common cases do not allow a test of all the models at {spans(own, leads)}")
+    if parts:
+        yield f"By {contest.name}, {'; '.join(parts)}."
+
+
+def where(contest: Contest) -> Iterator[str]:
+    lead = contest.leads[0]
+    places = [
+        r for (r, at), models in contest.entrants.items() if at == lead and r != contest.chosen["region"] and models[1:]
+    ]
+    won = defaultdict(list)
+    for region in places:
+        if winner := contest.winner(region, lead):
+            won[winner].append(region)
+    parts = []
+    for model, own in sorted(won.items(), key=lambda item: -len(item[1])):
+        named = ("among them " if len(own) > _MOST_NAMED else "") + "; ".join(own[:_MOST_NAMED])
+        parts.append(f"{model} was significantly the best in {len(own)} ({named})")
+    if rest := len(places) - sum(map(len, won.values())):
+        parts.append(f"no model was shown to be the best in {f'the other {rest}' if won else 'any'}")
+    if places:
+        yield f"Of the {len(places)} other regions, by {contest.name} at {lead.lower()}, {listed(parts)}."
+
+
+def against_references(contest: Contest) -> Iterator[str]:
+    region = contest.chosen["region"]
+    for model in held(contest.rows["model"]):
+        parts = []
+        for reference in () if model in REFERENCES else REFERENCES:
+            keys = {lead: (model, reference, region, lead) for lead in contest.leads}
+            verdicts = {lead: contest.verdicts[key] for lead, key in keys.items() if key in contest.verdicts}
+            if verdicts:
+                parts.append(_reach(reference, verdicts))
+        if parts:
+            yield f"By {contest.name}, {model} {'; it '.join(parts)}."
+
+
+def _reach(reference: str, verdicts: Mapping[str, str | None]) -> str:
+    leads = list(verdicts)
+    better, worse = ([lead for lead in leads if verdicts[lead] == verdict] for verdict in ("better", "worse"))
+    if not any(verdicts.values()):
+        return f"could not be tested against {reference}"
+    if not better:
+        words = f"did not significantly beat {reference} at any lead"
+    elif better == leads[: len(better)]:
+        words = f"beat {reference} out to {better[-1].lower()}" + ", the last lead compared" * (better == leads)
+    else:
+        words = f"beat {reference} at {spans(better, leads)} only"
+    return words + (f", and was significantly worse at {spans(worse, leads)}" if worse else "")
+
+
+def since_last_year(contest: Contest) -> Iterator[str]:
+    cards = contest.narrowed(contest.results.year_cards)
+    if cards.empty:
+        return
+    for model, rows in cards[cards["region"] == contest.chosen["region"]].groupby("model", observed=True):
+        changes = {verdict: held(rows[rows["verdict"] == verdict]["lead"]) for verdict in ("better", "worse")}
+        parts = [f"significantly {word} at {spans(own, contest.leads)}" for word, own in changes.items() if own]
+        if parts:
+            yield f"By {contest.name}, {model} was {listed(parts)} than on the same dates a year earlier."
+        elif rows["verdict"].notna().any():
+            yield f"By {contest.name}, {model} showed no significant change."
+        else:
+            yield f"By {contest.name}, {model} has too few cases to test for a change."
+
+
+def completeness(results: Results) -> Iterator[str]:
+    own = results.coverage[~results.coverage["model"].isin(REFERENCES)]
+    done, total = own["done"].sum(), own[["done", "waiting", "failed", "missing"]].to_numpy().sum()
+    others = [f"{own[state].sum():,} {words}" for state, words in _STATES.items() if own[state].sum()]
+    yield f"Of the {total:,} forecast windows on record for these dates, {done:,} were verified" + (
+        f"; {listed(others)}." if others else "."
+    )
+    days = (results.last - results.first).days + 1
+    daily = own[own["window_hours"].le(24) & ~own["storms"]]
+    if short := {
+        row.model: row.days for row in daily.sort_values("days", ascending=False).itertuples() if row.days < days
+    }:
+        yield (
+            f"Of the period's {days} days, results cover as few as "
+            + listed([f"{n} for {m}" for m, n in short.items()])
+            + "."
+        )
+    states = Counter(results.gaps["state"]) if len(results.gaps) else Counter()
+    counts = [f"{count} {state}" for state, count in sorted(states.items())]
+    yield (
+        f"Cycles of these dates that are not complete: {listed(counts)}."
+        if counts
+        else "No cycle on record is missing or failed."
+    )
+
+
+_STATES = {"waiting": "await data", "failed": "failed", "missing": "have no forecast"}
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def spans(some: Sequence[str], leads: Sequence[str]) -> str:
+    """Such as "day 1 to day 3 and day 5"."""
+    runs = [list(run) for inside, run in itertools.groupby(leads, lambda lead: lead in some) if inside]
+    parts = [part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run)]
+    return listed(parts or some).lower()

@@ -1,0 +1,144 @@
+"""The first page, and the page of facts."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import astuple
+
+from verify_core.references import REFERENCES
+from verify_core.version import __version__
+from verify_report.content import Block, Chart, Page, Sheet, Table, Text
+from verify_report.pages import findings
+from verify_report.pages.findings import Contest
+from verify_report.pages.tables import INTERVALS, has_data
+from verify_report.results import Results
+from verify_report.views import held, shown
+
+_USUAL_EVENT = "≥ 15.6 mm"
+_MOST_LEADS = 10
+_METHODS = (
+    "A period's score is that of all its pairs at once, never a mean of daily scores. A window belongs to the date on "
+    "which it ends. Errors are forecast minus observed, and an event is a value at or above its threshold. An "
+    "undefined score is left empty. An ensemble's deterministic scores are those of its mean.",
+    "Intervals are 95 %, from resampling blocks of whole days, and need 10 days. Where errors last a week or more "
+    "they are too narrow. Two intervals may overlap though the difference is significant, since the models share "
+    "their weather.",
+    "Two models are compared on the cases that both have. A difference is significant if it passes Benjamini and "
+    "Hochberg's test at 5 % among all the rows of those two models' scorecard. A model is called the best only if it "
+    "is significantly better than each other model that has that lead.",
+    "Persistence is the latest observation of the same window that existed at the start. Climatology is made from the "
+    "observations of other years. A change since last year may come from the weather, and not from the model.",
+    "Point maps and distributions are made from the kept fields, with no weights. India's outlines follow the Survey "
+    "of India's areas to about 0.25°, unless the centre has given its own, and are not an authority on boundaries.",
+)
+
+
+def preferences(results: Results) -> dict[str, dict[str, str]]:
+    """For each subject: the start that most models have, its first region, and moderate rain or a middle event."""
+    found = {}
+    for subject, rows in results.scores.groupby("subject", observed=True) if len(results.scores) else ():
+        models = rows[~rows["model"].isin(REFERENCES)].groupby("cycle", observed=True)["model"].nunique()
+        if len(models):
+            rows = rows[rows["cycle"] == models.idxmax()]
+            found[subject] = {"cycle": models.idxmax(), "region": held(rows["region"])[0]}
+            if events := held(rows[rows["score"] == "ets"]["event"]):
+                found[subject]["event"] = _USUAL_EVENT if _USUAL_EVENT in events else events[(len(events) - 1) // 2]
+    return found
+
+
+def contests(results: Results, subject: str, preferred: Mapping[str, str]) -> list[Contest]:
+    chosen = {"subject": subject, "cycle": preferred["cycle"], "region": preferred["region"]}
+    errors = [Contest(results, chosen, score) for score in ("vector_rmse", "rmse")]
+    events = [Contest(results, {"subject": subject, **preferred}, "ets")] if "event" in preferred else []
+    return [*[contest for contest in errors if contest.leads][:1], *(contest for contest in events if contest.leads)]
+
+
+def first_page(results: Results, table: Table, preferred: Mapping[str, Mapping[str, str]]) -> Page:
+    blocks: list[Block] = []
+    for place, (subject, chosen) in enumerate(preferred.items()):
+        if not (own := contests(results, subject, chosen)):
+            continue
+        scope = f"{subject}; {chosen['region']}; starts at {chosen['cycle']}"
+        answers = list(_answers(own))
+        if place:
+            blocks.append(
+                Text(scope, [line for _, lines in answers for line in lines] or ["No comparison is possible."])
+            )
+        else:
+            blocks.append(Text("In brief", [f"These answers are for {scope}. Other variables, if any, follow."]))
+            blocks += [Text(question, lines or [_NOTHING[question]], wide=False) for question, lines in answers]
+            blocks.append(Text("How complete were the data?", list(findings.completeness(results))))
+            for contest in own:
+                title, where = (
+                    f"{_capital(contest.name)} against lead",
+                    {"score": [contest.score], "subject": [subject]},
+                )
+                chart = Chart(title, table, "lines", "lead", across="Lead", caption=INTERVALS, where=where)
+                blocks += [chart] * has_data(chart)
+        blocks += [_numbers(contest) for contest in own[: 1 if place else None]]
+    if not any(isinstance(block, Sheet) for block in blocks):
+        blocks.append(Text("How complete were the data?", list(findings.completeness(results))))
+    introduction = "Each statement is computed, and claims a difference only where it is statistically significant."
+    return Page("index", "Summary", blocks, introduction, interactive=False)
+
+
+_NOTHING = {
+    "Which model did best?": "Only one model was verified, so none is ranked.",
+    "Where?": "No other region has two models to compare.",
+    "How far ahead do the models beat persistence and climatology?": "Neither reference was verified on these cases.",
+    "What changed since last year?": "There are no results for the same dates a year earlier.",
+}
+
+
+def _answers(own: Sequence[Contest]) -> Iterator[tuple[str, list[str]]]:
+    askers = (findings.best, findings.where, findings.against_references, findings.since_last_year)
+    for question, ask in zip(_NOTHING, askers, strict=True):
+        yield question, [line for contest in (own if ask is findings.best else own[:1]) for line in ask(contest)]
+
+
+def _numbers(contest: Contest) -> Sheet:
+    rows = contest.rows[contest.rows["region"] == contest.chosen["region"]]
+    leads = contest.leads[:: -(-len(contest.leads) // _MOST_LEADS)]
+    body = []
+    for model, own in rows.groupby("model", observed=True):
+        texts = {row.lead: shown(row.value) + "*" * (row.few_events == 1) for row in own.itertuples()}
+        cases = " to ".join(dict.fromkeys(f"{count:.0f}" for count in (own["cases"].min(), own["cases"].max())))
+        body.append([model, *(texts.get(lead, "") for lead in leads), cases])
+    title = ", ".join(filter(None, (rows["measure"].iloc[0], contest.chosen.get("event"))))
+    scope = " · ".join(contest.chosen[name] for name in ("subject", "cycle", "region"))
+    few = " * rests on fewer than 10 observed events." * bool((rows["few_events"] == 1).any())
+    return Sheet(
+        title, ["Model", *leads, "Cases"], body, f"{scope}. Each model on its own cases: this is no ranking.{few}"
+    )
+
+
+def _capital(words: str) -> str:
+    return words[0].upper() + words[1:]
+
+
+def facts_page(results: Results) -> Page:
+    states = ("days", "done", "waiting", "failed", "missing")
+    coverage = results.coverage.sort_values(["subject", "model"]).to_dict("records")
+    sheets = [
+        Sheet(
+            "Models",
+            ["Model", "Origin", "Starts", "Length", "Members", "Resolution"],
+            list(map(astuple, results.facts)),
+        ),
+        Sheet("Observations", ["Variable", "Verified on"], list(results.places.items())),
+        Sheet(
+            "Forecast windows",
+            ["Variable", "Model", "Days with results", "Verified", "Waiting", "Failed", "Missing"],
+            [[row["subject"], row["model"], *(f"{row[state]:,}" for state in states)] for row in coverage],
+            "A cycle of which no file was ever seen may have no windows on record; it is listed below.",
+        ),
+        Sheet(
+            "Cycles missing, failed or waiting", ["Model", "Cycle", "State", "Reason"], results.gaps.to_numpy().tolist()
+        ),
+    ]
+    blocks: list[Block] = [sheet for sheet in sheets if sheet.rows]
+    blocks += [Text("Left out", results.remarks)] if results.remarks else []
+    return Page(
+        "facts",
+        "Facts",
+        [*blocks, Text("Methods", [*_METHODS, f"Made by nwpverify {__version__}."])],
+        interactive=False,
+    )

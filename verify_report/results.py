@@ -1,0 +1,85 @@
+"""The tables that a report is made from. Frames have the columns of `query` or `scorecard`, with their labels."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from verify_core.arrays import Floats
+
+CONTINUOUS = (
+    *("rmse", "vector_rmse", "me", "mae", "correlation", "anomaly_correlation", "speed_bias", "direction_mae"),
+    *("forecast_mean", "observed_mean"),
+)
+CATEGORICAL = ("ets", "csi", "pod", "far", "frequency_bias", "hss", "pss", "sedi")
+COUNTS = ("hits", "false_alarms", "misses", "correct_negatives")
+TRENDS = ("rmse", "vector_rmse", "me", "correlation", "ets", "pod", "far", "frequency_bias")
+ENSEMBLE = ("crps", "crpss", "brier", "bss", "bss_sample", "roc_area", "spread", "rmse_control")
+CURVES = ("observed_frequency", "sharpness", "roc_pod", "roc_pofd", "rank_histogram", "pofd")
+SCALES = ("fss", "fss_ensemble", "intensity_scale_skill")
+OBJECTS = (
+    *("mmi", "object_csi", "object_frequency_bias", "useful_scale", "cra_displacement", "cra_east_error"),
+    *("cra_north_error", "cra_displacement_share", "cra_volume_share", "cra_pattern_share"),
+)
+OUTLOOK = (
+    *("rmse", "me", "anomaly_correlation", "msss", "area_mean_correlation", "area_mean_msss", "area_mean_me"),
+    *("tercile_rpss", "tercile_hss", "crps", "forecast_departure", "observed_departure"),
+)
+TRACK = ("track_error", "along_track_error", "cross_track_error")
+TRACK_SKILL = ("track_skill_cliper", "track_skill_persistence")
+INTENSITY = ("wind_error", "wind_mae", "wind_rmse", "pressure_error", "pressure_mae")
+LANDFALL = ("landfall_point_error", "landfall_time_error", "landfalls_missed")
+SYSTEMS = ("track_error", "dx_error", "dy_error", "hits", "false_alarms", "misses", "pod", "far", "csi")
+
+
+@dataclass(frozen=True)
+class ModelFacts:
+    name: str
+    origin: str
+    starts: str
+    length: str
+    members: str
+    resolution: str
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    first: date
+    last: date
+    models: Sequence[str]
+    """Every model in the order of its colour, which does not depend on the period."""
+    scores: Any = field(default_factory=pd.DataFrame)
+    """Of the short and medium range, with the quartiles and extremes of the days."""
+    curves: Any = field(default_factory=pd.DataFrame)
+    outlooks: Any = field(default_factory=pd.DataFrame)
+    storms: Any = field(default_factory=pd.DataFrame)
+    systems: Any = field(default_factory=pd.DataFrame)
+    daily: Any = field(default_factory=pd.DataFrame)
+    trends: Any = field(default_factory=pd.DataFrame)
+    """With `span`, which is month or season, and `period`."""
+    cards: Any = field(default_factory=pd.DataFrame)
+    """Every pair of models once, and each against the references."""
+    year_cards: Any = field(default_factory=pd.DataFrame)
+    """Each model against itself a year earlier."""
+    points: Any = field(default_factory=pd.DataFrame)
+    quantiles: Any = field(default_factory=pd.DataFrame)
+    histograms: Any = field(default_factory=pd.DataFrame)
+    scatter: Any = field(default_factory=pd.DataFrame)
+    case: Any = field(default_factory=pd.DataFrame)
+    coverage: Any = field(default_factory=pd.DataFrame)
+    """For each model and subject: its `days` with results, and its windows in each state."""
+    gaps: Any = field(default_factory=pd.DataFrame)
+    """The cycles that are not done: `model`, `cycle`, `state` and `reason`."""
+    facts: Sequence[ModelFacts] = ()
+    places: Mapping[str, str] = field(default_factory=dict)
+    """For each subject, the grid or the stations that it was verified on."""
+    borders: Sequence[Floats] = ()
+    """The user's outlines, to draw in place of the Survey of India's."""
+    remarks: Sequence[str] = ()
+    """What could not be had, and why."""
+
+
+def of_scores(frame: Any, names: Sequence[str]) -> Any:
+    return frame[frame["score"].isin(names)] if len(frame) else frame

@@ -1,0 +1,105 @@
+"""A report as a folder of pages that needs neither a server nor a network."""
+
+import json
+from dataclasses import asdict
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from verify_report.content import SELECTORS, Chart, Page, Report, Table
+from verify_report.drawing import picture
+from verify_report.spreadsheets import csv_bytes
+from verify_report.views import chart_options, charts_of, first_views, followed, heading, page_options
+
+PDF = "report.pdf"
+
+
+@cache
+def templates() -> Environment:
+    loader = PackageLoader("verify_report")
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+
+
+def static(name: str) -> bytes:
+    return files("verify_report").joinpath("static", name).read_bytes()
+
+
+def write_site(report: Report, folder: Path, *, pdf: bool) -> None:
+    """Into an empty folder. No file is named after anything in the data."""
+    for name in ("assets", "data", "csv"):
+        (folder / name).mkdir()
+    for name in ("report.css", "tables.js", "charts.js", "maps.js", "page.js"):
+        (folder / "assets" / name).write_bytes(static(name))
+    (folder / "assets/plotly.min.js").write_bytes(files("plotly").joinpath("package_data/plotly.min.js").read_bytes())
+    shared = {
+        "styles": report.styles,
+        "preferred": report.preferred,
+        "borders": [line.round(3).tolist() for line in report.atlas.borders],
+        "areas": [[name, [ring.tolist() for ring in rings]] for name, rings in report.atlas.areas.items()],
+    }
+    _write_script(folder / "data/report.js", "const REPORT = {};", shared)
+    tables = dict.fromkeys(chart.table for page in report.pages for chart in charts_of(page))
+    written = {table: _write_table(table, folder) for table in tables}
+    for page in report.pages:
+        pictures = {} if page.interactive else _write_pictures(report, page, folder)
+        if page.interactive:
+            _write_script(folder / f"data/{page.name}-page.js", "const PAGE = {};", _described(page, written))
+        html = (
+            templates().get_template("page.html").render(report=report, page=page, pictures=pictures, pdf=pdf and PDF)
+        )
+        (folder / f"{page.name}.html").write_text(html, encoding="utf-8")
+
+
+def _write_pictures(report: Report, page: Page, folder: Path) -> dict[Chart, dict[str, Any]]:
+    pictures = {}
+    for number, chart in enumerate(charts_of(page), 1):
+        if view := next(first_views(report, chart), None):
+            name = f"{page.name}-{number}"
+            (folder / f"assets/{name}.png").write_bytes(picture(report, view, width=5.2))
+            (folder / f"csv/{name}.csv").write_bytes(csv_bytes(view.frame, marked=True))
+            pictures[chart] = {"name": name, "view": view}
+    return pictures
+
+
+def _write_table(table: Table, folder: Path) -> dict[str, Any]:
+    """As scripts, since a page that is opened from a folder may not fetch. Text is sent as codes."""
+    frame = table.frame
+    (folder / f"csv/{table.name}.csv").write_bytes(csv_bytes(frame, marked=True))
+    texts = {name: list(column.cat.categories) for name, column in frame.items() if column.dtype == "category"}
+    arrays = {name: (column.cat.codes if name in texts else column).to_numpy() for name, column in frame.items()}
+    groups = frame.groupby(list(table.split), observed=True).indices if table.split else {(): slice(None)}
+    parts = []
+    for number, (key, rows) in enumerate(groups.items()):
+        parts.append(key if isinstance(key, tuple) else (key,))
+        columns = {name: array[rows].tolist() for name, array in arrays.items()}
+        _write_script(folder / f"data/{table.name}-{number}.js", "receive({});", [f"{table.name}-{number}", columns])
+    return {"name": table.name, "texts": texts, "split": table.split, "parts": parts}
+
+
+def _described(page: Page, tables: dict[Table, dict[str, Any]]) -> dict[str, Any]:
+    charts = charts_of(page)
+    plain = ("title", "kind", "x", "across", "up", "where", "choices", "rows", "guide")
+    return {
+        "selectors": SELECTORS,
+        "headings": {name: heading(name) for chart in charts for name in (*chart.rows, *chart.choices)},
+        "options": page_options(page),
+        "tables": {chart.table.name: tables[chart.table] for chart in charts},
+        "charts": [
+            {name: getattr(chart, name) for name in plain}
+            | {
+                "table": chart.table.name,
+                "lines": [asdict(line) for line in chart.lines],
+                "follows": followed(chart),
+                "options": chart_options(chart),
+                "scales": {key: {c: asdict(s) for c, s in own.items()} for key, own in chart.scales.items()},
+            }
+            for chart in charts
+        ],
+    }
+
+
+def _write_script(path: Path, statement: str, content: Any) -> None:
+    path.write_text(statement.format(json.dumps(content, separators=(",", ":"))) + "\n", encoding="ascii")
