@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from db.spatial_formulas import SPATIAL_FORMULAS
 from verify_core.scores import SCORES, Score, arithmetic, families
 
 
@@ -54,6 +55,7 @@ _CELLS = (
     "LATERAL (SELECT cardinality(edges) + 1 AS side) AS size) AS cells"
 )
 _BY_HAND = {
+    **SPATIAL_FORMULAS,
     "class_proportion_correct": f"(SELECT sum(n * (f = o)::int) / NULLIF(sum(n), 0) FROM {_CELLS})",
     "class_hss": (
         f"(1 - (SELECT sum(n * (f <> o)::int) * sum(n) FROM {_CELLS}) / NULLIF((SELECT sum(a.n * b.n) "

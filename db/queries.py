@@ -24,8 +24,10 @@ from db.schema import RESULT_TABLES, settings, units
 from verify_core.errors import ConfigError
 from verify_core.names import plain, suggestion
 from verify_core.periods import Period
-from verify_core.regions.catalogue import BUILT_IN
+from verify_core.regions import stored_region_names
+from verify_core.regions.stations import STATION
 from verify_core.scores import Score
+from verify_core.statistics.deterministic import ContinuousSums
 from verify_core.statistics.sums import Rows, Sums, pooled, stacked
 from verify_core.statistics.thresholds import Threshold
 
@@ -113,11 +115,15 @@ def stored_names(connection: Connection, column: str, given: Sequence[str], also
 
 
 def stored_regions(connection: Connection, given: Sequence[str]) -> list[str]:
-    if not given:
-        return []
-    known = {*connection.scalars(select(func.jsonb_object_keys(settings.c.content["regions"]))), *BUILT_IN}
-    names = [_one_of(known, name, "region") for name in given]
-    return [part for name in names for part in ([r.name for r in BUILT_IN[name]] if name in BUILT_IN else [name])]
+    def stored() -> set[str]:
+        known = set(connection.scalars(select(func.jsonb_object_keys(settings.c.content["regions"]))))
+        if any(name.startswith("station") for name in known):
+            # Settings name the group alone; which stations have reported is in the results.
+            region = RESULT_TABLES[ContinuousSums].c.region
+            known |= set(connection.scalars(select(region).where(region.startswith(STATION)).distinct()))
+        return known
+
+    return stored_region_names(given, stored)
 
 
 def _one_of(known: set[str], name: str, kind: str) -> str:

@@ -7,10 +7,12 @@ from functools import lru_cache
 
 from db.queries import Selection
 from db.series import Series, Stored, days_of
+from verify_core.comparing import Comparison
 from verify_core.config import Config
 from verify_core.errors import InputError
 from verify_core.fields import Field
-from verify_core.matching.pairing import paired
+from verify_core.regions import regions_named
+from verify_core.regions.stations import STATION
 from verify_core.statistics.cases import Cases, cases_of
 from verify_core.statistics.sample import OWN_ERRORS, Sample, sample_skill, where_forecast
 from verify_core.statistics.skill import SAMPLE_TWINS, AnomalySums
@@ -29,8 +31,8 @@ class SampleClimate:
 
     def __init__(self, config: Config, selection: Selection, families: Sequence[type[Sums]]) -> None:
         self._config, self._selection, self._families = config, selection, families
-        self._observed: Callable[[str, float | None], Field] = lru_cache(400)(self._read_observed)
-        self._sample: Callable[[_Inputs, Scoring, float | None], Sample] = lru_cache(2)(self._make_sample)
+        self._observed: Callable[[str, Comparison], Field] = lru_cache(400)(self._read_observed)
+        self._sample: Callable[[_Inputs, Scoring, Comparison], Sample] = lru_cache(2)(self._make_sample)
         self._errors: Callable[[Sample], list[Rows[Sums]]] = lru_cache(2)(Sample.errors)
 
     def cases(self, series: Series, stored: Sequence[Cases]) -> list[Cases]:
@@ -48,56 +50,59 @@ class SampleClimate:
         anomalies = SAMPLE_ANOMALIES in self._families and self._selection.admits(SAMPLE_ANOMALIES) and stored
         if not (skills or local or anomalies):
             return []
-        scoring, step = self._scoring(series)
+        scoring, way = self._scoring(series)
         if scoring.variable.components:
             return []
         units, found = list(series.units.values()), []
         if skills:
-            sample = self._same_pairs(units, [cases for _, cases in skills], scoring, step)
+            sample = self._same_pairs(units, [cases for _, cases in skills], scoring, way)
             found += [part for family, cases in skills for part in sample_skill(cases, family, self._errors(sample))]
         if local or anomalies:
             inputs = tuple((unit.observation_extract, unit.forecast_extract) for unit in units)
-            sample = self._sample(inputs, replace(scoring, thresholds=local), step)
-            by_case = sample.sums(self._pair(*names, step) for names in inputs)
+            sample = self._sample(inputs, replace(scoring, thresholds=local), way)
+            by_case = sample.sums(self._pair(*names, way) for names in inputs)
             labelled = ([rows.labelled(series.labels) for rows in families] for families in by_case)
             found += [c for c in cases_of(labelled, days_of(series.units)) if self._selection.admits(type(c.sums))]
         return found
 
-    def _scoring(self, series: Series) -> tuple[Scoring, float | None]:
+    def _scoring(self, series: Series) -> tuple[Scoring, Comparison]:
         labels, wanted = series.labels, self._selection
-        for entry in self._config.verifications:
-            named = (entry.model.name, entry.variable, entry.observation.name, entry.window_hours)
-            if named == (labels["model"], labels["variable"], labels["observation"], labels["window_hours"]):
-                regions = tuple(r for r in entry.scoring.regions if not wanted.regions or r.name in wanted.regions)
-                scoring = replace(entry.scoring, regions=regions, weights=labels["weights"])
-                return scoring, None if labels["grid"] == "observation" else float(labels["grid"])
-        raise InputError(f"{self._config.path} no longer verifies its {labels['variable']} in this way")
+        entry = self._config.verification_of(
+            *map(labels.__getitem__, ("model", "variable", "observation", "window_hours"))
+        )
+        if entry is None:
+            raise InputError(f"{self._config.path} no longer verifies its {labels['variable']} in this way")
+        configured = {region.name: (region,) for region in entry.scoring.regions}
+        names = [name for name in wanted.regions if name in configured or name.startswith(STATION)]
+        regions = regions_named(names, configured) if wanted.regions else entry.scoring.regions
+        step = None if labels["grid"] == "observation" else float(labels["grid"])
+        return replace(entry.scoring, regions=regions, weights=labels["weights"]), replace(entry.comparison, grid=step)
 
-    def _same_pairs(self, units: list[Stored], stored: list[Cases], scoring: Scoring, step: float | None) -> Sample:
+    def _same_pairs(self, units: list[Stored], stored: list[Cases], scoring: Scoring, way: Comparison) -> Sample:
         """Forecasts are slow to read, so only those are read that made fewer pairs than the observation allows."""
         inputs: _Inputs = tuple((unit.observation_extract, None) for unit in units)
-        sample = self._sample(inputs, scoring, step)
+        sample = self._sample(inputs, scoring, way)
         if short := _unequal(sample, stored):
             inputs = tuple(
                 (u.observation_extract, u.forecast_extract if n in short else None) for n, u in enumerate(units)
             )
-            sample = self._sample(inputs, scoring, step)
+            sample = self._sample(inputs, scoring, way)
             if _unequal(sample, stored):
                 raise InputError("its regions have changed since it was scored; run its cycles again")
         return sample
 
-    def _make_sample(self, inputs: _Inputs, scoring: Scoring, step: float | None) -> Sample:
-        if self._observed(inputs[0][0], step).grid.size * len(inputs) > _MOST_VALUES:
+    def _make_sample(self, inputs: _Inputs, scoring: Scoring, way: Comparison) -> Sample:
+        if self._observed(inputs[0][0], way).grid.size * len(inputs) > _MOST_VALUES:
             raise InputError("the period's observations are too many to hold; build a climatology")
-        fields = [where_forecast(*self._pair(o, f, step)) if f else self._observed(o, step) for o, f in inputs]
+        fields = [where_forecast(*self._pair(o, f, way)) if f else self._observed(o, way) for o, f in inputs]
         return Sample.of(fields, scoring)
 
-    def _pair(self, observed: str, forecast: str, step: float | None) -> tuple[Field, Field]:
-        return paired(self._config.store.get(forecast), self._config.store.get(observed), step)
+    def _pair(self, observed: str, forecast: str, way: Comparison) -> tuple[Field, Field]:
+        return way.paired(self._config.store.get(forecast), self._config.store.get(observed))
 
-    def _read_observed(self, name: str, step: float | None) -> Field:
+    def _read_observed(self, name: str, way: Comparison) -> Field:
         observed = self._config.store.get(name)
-        return paired(observed, observed, step)[1]
+        return way.paired(observed, observed)[1]
 
 
 def _unequal(sample: Sample, stored: Sequence[Cases]) -> set[int]:

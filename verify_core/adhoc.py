@@ -10,7 +10,7 @@ from pathlib import Path
 
 from verify_core.comparing import Case, Comparison
 from verify_core.errors import ConfigError, InputError
-from verify_core.fields import Field
+from verify_core.fields import Field, is_control
 from verify_core.grids import Grid
 from verify_core.matching.building import build
 from verify_core.matching.catalogues import absence, catalogue, scanned
@@ -161,7 +161,8 @@ def _as_members(records: list[Record]) -> list[Record]:
             files[record.cycle, record.member, place(record), record.window, record.quantity].add(record.path)
         if all(len(paths) == 1 for paths in files.values()):
             break
-    names = {key: str(n) for n, key in enumerate(dict.fromkeys(key[:3] for key in files))}
+    in_order = sorted(files, key=lambda key: not is_control(str(key[1])))
+    names = {key: str(n) for n, key in enumerate(dict.fromkeys(key[:3] for key in in_order))}
     return [replace(r, member=names[r.cycle, r.member, place(r)] if len(names) > 1 else "") for r in records]
 
 

@@ -39,7 +39,7 @@ def score_fields(
 
     Both arrays need `lat` and `lon` (or `latitude` and `longitude`) coordinates, and values in the product's
     units, with NaN for gaps. A pair counts if both values are there. The forecast may have a `member`
-    dimension, and is regridded to the observation's grid, or both to a common one of `grid` degrees.
+    dimension, with the control first, and is regridded to the observation's grid, or both to a common one of `grid` degrees.
     A wind is a pair of arrays: (eastward, northward).
     """
     import pandas as pd
@@ -73,7 +73,7 @@ def as_field(array: "xr.DataArray") -> Field:
     except ValueError as error:
         raise InputError(f"'{array.name}' has no usable grid: {error}") from None
     values = np.asarray(array.transpose(..., *plane).values, np.float32)
-    members = tuple(map(str, array[others[0]].values)) if others else SINGLE
+    members = tuple(map(str, range(array.sizes[others[0]]))) if others else SINGLE
     return Field(grid, reorder(values.reshape(len(members), 1, *values.shape[-2:])), members)
 
 

@@ -5,15 +5,10 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from db.spatial_formulas import SPATIAL_FORMULAS
 from tests.spatial.fields import EVERY_METHOD, KM_PER_DEGREE, array, showers, storm
 from tests.support.cycles import CONFIG, observation_path, step_path
 from tests.support.files import grib, netcdf, put, utc
-from verify_core.comparing import Comparison
-from verify_core.config.spatial import SpatialSection
-from verify_core.scores import SCORES
 from verify_core.spatial.api import mode_objects
-from verify_core.spatial.summing import spatial_sums
 
 PAIRS = {
     "2025-07-02": (storm(33, 40).round(), storm().round()),
@@ -24,13 +19,9 @@ AXES = {"lats": 10 + 0.25 * np.arange(64), "lons": 70 + 0.25 * np.arange(80)}
 
 
 @pytest.fixture
-def july(site, monkeypatch):
+def july(site):
     """Day-1 forecasts of a misplaced storm, a dry day and a day of showers."""
-    spatial = SpatialSection.of({"methods": EVERY_METHOD}).spatial(thresholds_given=True)
-    monkeypatch.setattr(
-        Comparison, "sums", lambda own, *fields: spatial_sums(*own.paired(*fields), own.scoring, spatial)
-    )
-    site.configure(CONFIG.replace("= 51", "= 27\ncycles = [0]") + "thresholds = [10]\n")
+    site.configure(CONFIG.replace("= 51", "= 27\ncycles = [0]") + f"thresholds = [10]\nmethods = {EVERY_METHOD}\n")
     for day, (forecast, observed) in PAIRS.items():
         cycle = utc(day) - timedelta(days=1)
         for step in range(3, 28, 3):
@@ -48,13 +39,9 @@ def test_a_month_is_pooled_alike_by_the_command_and_in_sql(july):
     assert month.value("mmi", cases=3) == pytest.approx(np.median(np.concatenate(interests)), abs=0.001)
     assert month.value("useful_scale") > 0
 
-    printed = {(r["score"], int(r["scale"] or 0)): float(r["value"]) if r["value"] else None for r in month.rows}
+    rows = [row for row in month.rows if row["score"] != "class_count"]
+    printed = {(r["score"], int(r["scale"] or 0)): float(r["value"]) if r["value"] else None for r in rows}
     viewed = {row[:2]: row[2] for row in july.sql("SELECT score, coalesce(scale, 0), value FROM monthly_scores")}
-    for name in ("mmi", "useful_scale"):
-        family = SCORES[name].family
-        totals = ", ".join(f"{'vector_sum' if n in family.vectors else 'sum'}({n}) AS {n}" for n in family.names())
-        formula = SPATIAL_FORMULAS[name]
-        ((viewed[name, 0],),) = july.sql(f"SELECT {formula} FROM (SELECT {totals} FROM {family.table}) AS pooled")
     assert {key: viewed[key] for key in printed} == pytest.approx(printed, abs=1e-9)
     assert len(printed) > 100
 

@@ -62,7 +62,8 @@ def _as_member(own: Sequence[Cases], other: Sequence[Cases]) -> Iterator[Cases]:
         if EnsembleSums in lacking and type(s) is ContinuousSums:
             distance, square, spread = s.absolute_error, s.squared_error, np.full(s.pairs.shape, np.nan)
             yield replace(
-                cases, sums=EnsembleSums(s.pairs, s.weight, distance, distance, spread, spread, square, square)
+                cases,
+                sums=EnsembleSums(s.pairs, s.weight, distance, distance, spread, spread, square, square, s.weight),
             )
         if BrierSums in lacking and type(s) is ContingencyTable:
             yes, no = s.hits + s.misses, s.false_alarms + s.correct_negatives

@@ -1,4 +1,4 @@
-"""Scores of an ensemble as a whole: x are its M members, y the observation, and the first member is the control."""
+"""Scores of an ensemble as a whole: x are its M members and y the observation."""
 
 from verify_core.arrays import Floats
 from verify_core.scores.arithmetic import ratio, root
@@ -28,8 +28,8 @@ def spread(s: EnsembleSums) -> Floats:
 
 @score(EnsembleSums, limits=POSITIVE, perfect=0, units="{}")
 def rmse_control(s: EnsembleSums) -> Floats:
-    """RMSE of the first member. `rmse` is that of the mean."""
-    return root(ratio(s.control_squared_error, s.weight))
+    """RMSE of the control member, in the cases that have it. `rmse` is that of the mean."""
+    return root(ratio(s.control_squared_error, s.control_weight))
 
 
 @score(EnsembleSums, limits=POSITIVE, perfect=1)

@@ -24,7 +24,13 @@ from verify_core.statistics.thresholds import Threshold
 
 
 def ensemble_sums(
-    members: Floats, observed: Floats, *, regions: Partition, weights: Floats, thresholds: Sequence[Threshold]
+    members: Floats,
+    observed: Floats,
+    *,
+    regions: Partition,
+    weights: Floats,
+    thresholds: Sequence[Threshold],
+    control: int | None = 0,
 ) -> list[Rows[Sums]]:
     """The sums of (member, cell) against (cell), from one pass. A cell counts if every member is there."""
     from verify_core.statistics.ensemble_kernel import sum_members
@@ -36,7 +42,7 @@ def ensemble_sums(
     if edges := [k + 1 for k in events.dividing]:
         spans += zip([0, *edges], [*edges, top], strict=True)
     by_patch = sum_members(
-        members,
+        np.roll(members, -control, axis=0) if control else members,
         observed,
         weights,
         regions.patches,
@@ -47,8 +53,9 @@ def ensemble_sums(
     )
     sums, spreads, ranks, tables = map(regions.total, by_patch)
     labels, pairs = [{"region": name} for name in regions.names], sums[:, 0]
+    of_control = sums[:, [-1, 1]] * (control is not None)
     families: list[Rows[Sums]] = [
-        Rows(labels, EnsembleSums(*sums.T)),
+        Rows(labels, EnsembleSums(*sums.T[:-1], *of_control.T)),
         Rows(labels, SpreadTable(pairs, *spreads.swapaxes(0, 1))),
         Rows(labels, RankTable(pairs, ranks)).labelled({"ensemble_size": len(members)}),
     ]

@@ -26,6 +26,8 @@ class EnsembleSums(Sums):
     """Of the mean of M calibrated members: (M + 1) / M times their variance."""
     squared_error: Floats
     control_squared_error: Floats
+    control_weight: Floats
+    """The weight of the pairs whose ensemble had its control."""
 
     table: ClassVar[str] = "ensemble_sums"
 

@@ -48,7 +48,7 @@ class Scoring:
 def sum_fields(forecast: Field, observed: Field, scoring: Scoring, climate: Climate | None = None) -> list[Rows[Sums]]:
     """Every family of sums that applies. A region with no valid pair has no rows.
 
-    Of several members the first is the control, and the deterministic sums are those of their mean.
+    Of several members, the deterministic sums are those of their mean.
     """
     if not forecast.grid.matches(observed.grid):
         raise ValueError("the fields are on different grids")
@@ -59,7 +59,9 @@ def sum_fields(forecast: Field, observed: Field, scoring: Scoring, climate: Clim
         forecast.mean()[0], truth, regions=regions, weights=weights, thresholds=fixed, roots=roots
     )
     if len(members) > 1:
-        families += ensemble_sums(members, truth, regions=regions, weights=weights, thresholds=fixed)
+        families += ensemble_sums(
+            members, truth, regions=regions, weights=weights, thresholds=fixed, control=forecast.control
+        )
     if climate:
         families += climate_sums(
             members, truth, climate, regions=regions, weights=weights, thresholds=scoring.thresholds

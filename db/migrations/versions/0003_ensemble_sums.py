@@ -16,7 +16,7 @@ _SKILL = "error climate_error"
 _TABLES: dict[str, tuple[dict[str, str], str, str]] = {
     "ensemble_sums": (
         {},
-        "weight crps fair_crps variance expected_squared_error squared_error control_squared_error",
+        "weight crps fair_crps variance expected_squared_error squared_error control_squared_error control_weight",
         "float8",
     ),
     "spread_tables": ({}, "weight variance squared_error", "float8[]"),
