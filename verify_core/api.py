@@ -37,9 +37,9 @@ def score_fields(
 ) -> "pd.DataFrame":
     """Score one window, giving the long table that `nwpverify score` prints.
 
-    Both arrays need `lat` and `lon` (or `latitude` and `longitude`) coordinates, and values in the product's
-    units, with NaN for gaps. A pair counts if both values are there. The forecast may have a `member`
-    dimension, with the control first, and is regridded to the observation's grid, or both to a common one of `grid` degrees.
+    Both arrays need `lat` and `lon` (or `latitude` and `longitude`) coordinates, and values in the product's units,
+    with NaN for gaps. A pair counts if both values are there. The forecast may have a `member` dimension, with the
+    control first, and is regridded to the observation's grid, or both to a common one of `grid` degrees.
     A wind is a pair of arrays: (eastward, northward).
     """
     import pandas as pd
