@@ -1,4 +1,4 @@
-"""Copying the database and the extracts to a folder, and back."""
+"""Copying the database, the extracts and the climatologies to a folder, and back."""
 
 import os
 import shutil
@@ -24,6 +24,7 @@ def back_up(config: Config, folder: Path) -> int:
         share_store(connection)
         _call(config, "pg_dump", "--format=custom", f"--file={draft}")
         copied = config.store.copy_to(ExtractStore(folder / "extracts"))
+    _copy_climatologies(config.state, folder)
     os.sync()
     draft.replace(folder / _DUMP)
     return copied
@@ -38,11 +39,17 @@ def restore(config: Config, folder: Path) -> int:
         if has_ledger and connection.execute("SELECT 1 FROM units LIMIT 1").fetchone():
             raise ConfigError("the database already holds results; restore into a new state folder or database")
     copied = ExtractStore(folder / "extracts").copy_to(config.store)
+    _copy_climatologies(folder, config.state)
     options = ("--single-transaction", "--clean", "--if-exists", "--no-owner", "--no-privileges")
     _call(config, "pg_restore", *options, str(folder / _DUMP))
     with engine_for(config).begin() as upgraded:
         upgraded.exec_driver_sql("ANALYZE")
     return copied
+
+
+def _copy_climatologies(source: Path, target: Path) -> None:
+    if (source / "climatology").is_dir():
+        shutil.copytree(source / "climatology", target / "climatology", dirs_exist_ok=True)
 
 
 def _call(config: Config, name: str, *arguments: str) -> None:

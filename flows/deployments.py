@@ -15,6 +15,7 @@ from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron, Interval
 from prefect.types.entrypoint import EntrypointType
 
+from flows.outlooks import described_outlooks
 from flows.schedules import cron_lines
 from verify_core.config import Config
 from verify_core.errors import ServiceError
@@ -28,6 +29,7 @@ def described(config: Config) -> list[dict[str, Any]]:
     sweep = {"interval": round(config.service.sweep_minutes * 60), "slug": "sweep"}
     entries: list[dict[str, Any]] = [
         *_of_models(config),
+        *described_outlooks(config),
         {"name": "sweep", "entrypoint": "flows.sweeps.sweep", "parameters": {"give_way": True}, "schedules": [sweep]},
         {"name": "rerun", "entrypoint": "flows.sweeps.rerun", "parameters": {}},
     ]

@@ -8,8 +8,11 @@ from prefect.client.schemas.objects import State
 from db.connection import engine_for, try_to_hold
 from db.status import count_failed
 from flows.concluding import conclude
+from flows.outlooks import run_outlooks
 from flows.running import run_cycles, run_jobs
+from flows.storms import run_tracks
 from tasks.jobs import Tally
+from tasks.outlook_tasks import find_due_outlooks, find_failed_outlooks
 from tasks.sweep_tasks import find_due_jobs, find_failed_jobs, find_revisions, remove_old_extracts, revise_observations
 from verify_core.config import load_config
 from verify_core.periods import Period, parse_date
@@ -27,6 +30,8 @@ def sweep(config: str, give_way: bool = False) -> State[Any]:
         revised = run_jobs(loaded, revisions, [revise_observations])
         tallies: dict[object, Tally] = {revision: tally for revision, tally in revised.items() if tally.failed}
         tallies.update(run_cycles(loaded, find_due_jobs(config)).items())
+        tallies.update(run_outlooks(loaded, find_due_outlooks(config)).items())
+        tallies.update(run_tracks(loaded, loaded.tracks).items())
         removed = remove_old_extracts(config) if loaded.service.keep_extracts_days else 0
     with engine_for(loaded).connect() as connection:
         failed_before = count_failed(connection) - sum(tally.states["failed"] for tally in tallies.values())
@@ -44,4 +49,8 @@ def rerun(
     """Try failed units again: all, or those of some models and of the cycles between two dates."""
     loaded = load_config(config)
     period = Period(parse_date(first) if first else None, parse_date(last) if last else None)
-    return conclude(loaded, run_cycles(loaded, find_failed_jobs(config, models or [], period)))
+    tallies: dict[object, Tally] = {}
+    tallies.update(run_cycles(loaded, find_failed_jobs(config, models or [], period)).items())
+    tallies.update(run_outlooks(loaded, find_failed_outlooks(config, models or [], period)).items())
+    tallies.update(run_tracks(loaded, loaded.tracks).items())
+    return conclude(loaded, tallies)

@@ -48,7 +48,9 @@ def extract_reference(
         share_store(connection)
         lock(connection, series)
         known = read_extracts(connection, series, windows)
-        observed = read_extracts(connection, Series.observed(reference), _may_persist(reference, cycle)) if persistence else {}
+        observed = (
+            read_extracts(connection, Series.observed(reference), _may_persist(reference, cycle)) if persistence else {}
+        )
         current = {
             window: _borrowed(observed.get(earlier[window], Extract()))
             if persistence

@@ -18,7 +18,7 @@ def remove_old_extracts(config: Config) -> int:
         if not try_to_own_store(connection):
             return 0
         held = {
-            (entry.model.name, cycle) for entry in config.verifications for cycle in stale_cycles(connection, entry)
+            (entry.model.name, cycle) for entry in config.with_references() for cycle in stale_cycles(connection, entry)
         }
         needed = needed_extracts(connection, cutoff, held)
         old = [path for path in config.store.written_before(cutoff) if path.stem not in needed]

@@ -1,5 +1,7 @@
 """The step that scores a cycle's units from their extracts and records how each stands."""
 
+from dataclasses import replace
+
 from db.connection import engine_for, lock, share_store
 from db.cycles import close_cycle
 from db.extract_index import Series, read_extracts
@@ -17,6 +19,7 @@ from db.ledger import (
 )
 from tasks.extracting import Plan, extract_forecast, extract_observations
 from tasks.jobs import Job, Tally
+from tasks.references import extract_reference, plan_reference
 from verify_core.config import Config, Verification
 from verify_core.errors import InputError
 from verify_core.matching.extraction import Extract
@@ -36,8 +39,20 @@ def score_units(job: Job, plan: Plan) -> Tally:
         return _score_units(config, verification, job, plan, last_try=False)
     except LostExtractError:
         extract_observations(config, verification, plan.windows, "lost")
-        extract_forecast(config, verification, job.cycle, plan.windows, "lost")
+        (extract_reference if verification.partner else extract_forecast)(
+            config, verification, job.cycle, plan.windows, "lost"
+        )
         return _score_units(config, verification, job, plan, last_try=True)
+
+
+def score_references(job: Job, plan: Plan) -> Tally:
+    """Done before the model's own scoring closes the job, so that a sweep takes up one that dies here."""
+    config, verification = job.load()
+    tally, partner = Tally(), Series.forecast(verification, job.cycle)
+    for reference in verification.references:
+        own = plan_reference(config, reference, partner, plan.windows, job.effort)
+        tally.add(score_units(replace(job, verification_name=reference.name), own))
+    return tally
 
 
 def _score_units(config: Config, verification: Verification, job: Job, plan: Plan, *, last_try: bool) -> Tally:
@@ -108,7 +123,7 @@ def _scored(
             config.store.get(basis.forecast_extract),
             config.store.get(basis.observation_extract),
         )
-        families = verification.sums(forecast, observed)
+        families = verification.sums(forecast, observed, window)
     except LostExtractError:
         raise
     except InputError as fault:
@@ -148,6 +163,8 @@ def _differences(old: Basis, new: Basis) -> str:
 
 def _unwanted(config: Config, job: Job, verification: Verification, others: set[Window]) -> set[Window]:
     """Of the batch's other windows, those that no other section of the configuration asks for."""
+    if verification.partner:
+        return set()  # Another model may have asked for them.
     for sibling in config.verifications:
         if others and sibling is not verification and job.batch(sibling) == job.batch(verification):
             longest = max(window.lead_hours(job.cycle) for window in others)

@@ -1,8 +1,10 @@
 """The steps that find what there is to do: by listing files once, and asking the ledger."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+
+from sqlalchemy import Connection
 
 from db.connection import engine_for
 from db.cycles import read_cycles, unfinished_cycles
@@ -10,6 +12,7 @@ from db.extract_index import Series, read_extracts
 from db.staleness import cycles_with_lost_extracts, failed_cycles, stale_cycles
 from tasks.extracting import cycle_look
 from tasks.jobs import Job
+from tasks.references import reference_look
 from verify_core.config import Config, Model, Verification
 from verify_core.matching.extraction import Extraction
 from verify_core.matching.listings import Listing
@@ -38,7 +41,7 @@ class _Listings:
     """Several verifications share a source's files, which are listed once."""
 
     def __init__(self) -> None:
-        self._files: dict[tuple[str, ...], Sequence[SourceFile]] = {}
+        self._files: dict[tuple[object, ...], Sequence[SourceFile]] = {}
 
     def of(self, source: Source) -> Listing:
         key = (source.name, *(pattern.text for pattern in source.patterns))
@@ -68,6 +71,8 @@ def due_jobs(config: Config) -> list[Job]:
         with engine_for(config).connect() as connection:
             known = read_cycles(connection, verification)
             due = stale_cycles(connection, verification) | cycles_with_lost_extracts(connection, verification, stored)
+            for reference in verification.references:
+                due |= _due_for(connection, reference, known, stored)
         listing = listings.of(verification.forecast)
         due |= {cycle for cycle, seen in known.items() if seen != cycle_look(verification, listing, cycle)}
         due |= _new_cycles(verification.model, listing, known, config.service.start)
@@ -75,15 +80,32 @@ def due_jobs(config: Config) -> list[Job]:
     return sorted(jobs, key=lambda job: job.cycle, reverse=True)
 
 
+def _due_for(
+    connection: Connection, reference: Verification, cycles: Collection[datetime], stored: Container[str]
+) -> set[datetime]:
+    """Those of its model's cycles for which a reference must be made or scored again."""
+    seen = read_cycles(connection, reference)
+    observed = read_extracts(connection, Series.observed(reference), with_inputs=False)
+    due = stale_cycles(connection, reference) | cycles_with_lost_extracts(connection, reference, stored)
+    return {cycle for cycle in cycles if cycle in due or seen.get(cycle) != reference_look(reference, cycle, observed)}
+
+
 def failed_jobs(config: Config, verifications: Sequence[Verification], period: Period) -> list[Job]:
     with engine_for(config).connect() as connection:
         jobs = [
             Job(str(config.path), verification.name, cycle, "failed")
             for verification in verifications
-            for cycle in failed_cycles(connection, verification) | unfinished_cycles(connection, verification)
+            for cycle in _failed(connection, verification)
             if (period.first or cycle.date()) <= cycle.date() <= (period.last or cycle.date())
         ]
     return sorted(jobs, key=lambda job: job.cycle)
+
+
+def _failed(connection: Connection, verification: Verification) -> set[datetime]:
+    failed = failed_cycles(connection, verification) | unfinished_cycles(connection, verification)
+    for reference in verification.references:
+        failed |= failed_cycles(connection, reference) & read_cycles(connection, reference).keys()
+    return failed
 
 
 def _new_cycles(model: Model, listing: Listing, known: Collection[datetime], since: datetime | None) -> set[datetime]:

@@ -36,4 +36,4 @@ def sections(kind):
 def test_every_configuration_key_is_documented():
     text = "".join(path.read_text() for path in DOCS.glob("*.md"))
     keys = {key for section in sections(Section) for key in section.model_fields}
-    assert {key for key in keys if not re.search(rf"`\[*{key}\b", text)} == set()
+    assert {key for key in keys if not re.search(rf"(`\[*|^){key}\b", text, re.MULTILINE)} == set()

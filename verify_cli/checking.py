@@ -4,10 +4,13 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from verify_core.config import Config, Verification
+from verify_core.config.tracks import files_of
 from verify_core.errors import InputError, NotArrivedError
 from verify_core.matching.loading import grid_of
 from verify_core.matching.patterns import SourceFile
 from verify_core.matching.sources import Source, Stock, spacing_of
+from verify_core.outlook.looks import Look
+from verify_core.outlook.resolved import outlooks_of
 from verify_core.windows import Window, show_time
 
 
@@ -19,8 +22,14 @@ def check_configuration(config: Config) -> int:
 
         engine_for(config)
     print("database: " + ("reached by its URL" if config.database else f"embedded, in {config.state}"))
-    if not config.verifications:
+    outlooks = outlooks_of(config)
+    if not (config.verifications or outlooks or config.tracks):
         print("warning: there is no [[verify]] section, so nothing would be scored")
+    for outlook in outlooks:
+        print(f"\n{outlook.name}: files for {len(Look(outlook).cycles())} cycles")
+    for section in config.tracks:
+        counts = (len(files_of(patterns, config.path.parent)) for patterns in (section.forecast, section.best))
+        print("\ntracks against {}: {} forecast files, {} best-track files".format(section.name, *counts))
     lines = []
     for verification in config.verifications:
         scoring = verification.scoring

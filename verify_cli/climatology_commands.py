@@ -28,9 +28,6 @@ def climatology(
     variable: Names = None,
 ) -> None:
     """Build a climatology by place and time of year from an archive of observations."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     verifications = configuration(context).verifications
     chosen = [entry for entry in verifications if entry.observation.name == observation]
     if not chosen:
@@ -43,18 +40,25 @@ def climatology(
     if last < first:
         raise ConfigError(f"--to {last} is before --from {first}")
     chosen = [entry for entry in chosen if entry.variable in (listed(variable) or [entry.variable])]
-    for store, entry in {entry.climatology: entry for entry in chosen}.items():
-        windows = _windows([other for other in chosen if other.climatology == store], first, last)
-        title = f"{observation} {entry.variable}" + f", {entry.window_hours} h" * bool(entry.window_hours)
-        with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-            line = bar.add_task("Reading", total=len(windows))
-            found = store.build(entry.observation, windows, entry.comparison.method, partial(bar.advance, line))
-        if not found:
-            patterns = " or ".join(pattern.text for pattern in entry.observation.patterns)
-            raise InputError(f"{title}: {patterns} has nothing from {first} to {last}")
-        span = f"{show_time(found[0].end)} to {show_time(found[-1].end)}"
-        print(f"{title}: {len(found)} of {len(windows)} windows, from {span}")
+    for shared in dict.fromkeys(entry.climatology for entry in chosen):
+        print(build_climatology([entry for entry in chosen if entry.climatology == shared], first, last))
     print("`nwpverify sweep` scores the stored cycles against it.")
+
+
+def build_climatology(entries: "list[Verification]", first: int, last: int) -> str:
+    """Build the one that the verifications share, and say what went into it."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    entry, windows = entries[0], _windows(entries, first, last)
+    title = f"{entry.observation.name} {entry.variable}" + f", {entry.window_hours} h" * bool(entry.window_hours)
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        advance = partial(bar.advance, bar.add_task("Building the climatology", total=len(windows)))
+        found = entry.climatology.build(entry.observation, windows, entry.comparison.method, advance)
+    if not found:
+        patterns = " or ".join(pattern.text for pattern in entry.observation.patterns)
+        raise InputError(f"{title}: {patterns} has nothing from {first} to {last}")
+    return f"{title}: {len(found)} of {len(windows)} windows, {show_time(found[0].end)} to {show_time(found[-1].end)}"
 
 
 def _windows(entries: "list[Verification]", first: int, last: int) -> list[Window]:

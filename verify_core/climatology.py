@@ -7,7 +7,7 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import lru_cache
 from pathlib import Path
 
@@ -125,10 +125,19 @@ def mean_of(sample: Field) -> Field:
     return Field(sample.grid, mean[None])
 
 
+def pentad_of(window: Window) -> Window:
+    """The one window that stands for all those of its pentad, year and hour: they have the same climate."""
+    middle = date(2001, 1, 3) + 5 * _pentad_number(window.end) * DAY
+    return Window.ending(window.end.replace(month=middle.month, day=middle.day), window.hours)
+
+
+def _pentad_number(end: datetime) -> int:
+    """From 0. Days are counted as in a year of 365, in which 29 February is the 28th."""
+    return (date(2001, end.month, min(end.day, 28) if end.month == 2 else end.day).timetuple().tm_yday - 1) // 5
+
+
 def _slot(end: datetime, step: int = 0) -> str:
-    """Days are counted as in a year of 365, in which 29 February is the 28th."""
-    day = end.replace(year=2001, day=min(end.day, 28) if end.month == 2 else end.day).timetuple().tm_yday
-    return f"{((day - 1) // 5 + step) % _PENTADS + 1}T{end:%H}"
+    return f"{(_pentad_number(end) + step) % _PENTADS + 1}T{end:%H}"
 
 
 @lru_cache(maxsize=6)

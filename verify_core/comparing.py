@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 
-from verify_core.climatology import LEAST_VALUES, Climatology
+from verify_core.climatology import LEAST_VALUES, Climatology, pentad_of
 from verify_core.errors import ConfigError
 from verify_core.fields import Field
 from verify_core.grids import Grid
@@ -66,11 +67,8 @@ class Comparison:
         return paired(forecast, observed, self.grid, self.method)
 
     def climate(self, climatology: Climatology, window: Window, observed: Grid) -> Climate | None:
-        sample = climatology.sample(window, verification_grid(observed, self.grid), self.method)
-        if sample is None:
-            return None
-        values = sample.speed().values.reshape(len(sample.members), -1)
-        return Climate.of(values, (*self.scoring.thresholds, *self.probabilities), least=LEAST_VALUES)
+        identity = climatology.identity
+        return _climate(self, climatology, identity, pentad_of(window), observed) if identity else None
 
     def sums(self, forecast: Field, observed: Field, climate: Climate | None = None) -> list[Rows[Sums]]:
         """Every family of sums that applies. A region with no valid pair has no rows."""
@@ -89,6 +87,17 @@ class Comparison:
 
             families += spatial_sums(forecast.speed(), observed.speed(), scoring, self.spatial)
         return families
+
+
+@lru_cache(maxsize=12)
+def _climate(
+    comparison: Comparison, climatology: Climatology, _identity: str, pentad: Window, observed: Grid
+) -> Climate | None:
+    sample = climatology.sample(pentad, verification_grid(observed, comparison.grid), comparison.method)
+    if sample is None:
+        return None
+    values = sample.speed().values.reshape(len(sample.members), -1)
+    return Climate.of(values, (*comparison.scoring.thresholds, *comparison.probabilities), least=LEAST_VALUES)
 
 
 def probability_fields(fields: Mapping[str, str]) -> tuple[tuple[Threshold, ...], str | None]:

@@ -10,7 +10,6 @@ from tests.cyclones.decks import DEGREE, best, column, forecast, northward
 from tests.support.commands import Site, call
 from tests.support.files import HOUR, put
 from verify_cli.demo.storm import BEST, FORECASTS, write_storm
-from verify_core.config import load_config
 from verify_core.config.tracks import TracksSection, check_tracks
 from verify_core.errors import ConfigError
 
@@ -82,15 +81,9 @@ def test_results_outlive_damaged_and_purged_files(storms):
     assert set(storms.states()) == {"done"}
 
 
-def test_the_task_stores_what_the_command_prints(storms, prefect_url):
-    from prefect import flow
-
-    from flows.storms import run_tracks
-
-    write_storm(storms.folder)
-    section = TracksSection(forecast=FORECASTS, best=BEST)
-    (tally,) = flow(lambda: list(run_tracks(load_config(storms.config), [section]).values()), name="tracks")()
-    assert not tally.failed
+def test_a_sweep_stores_what_the_command_prints(storms):
+    storms.configure(write_storm(storms.folder))
+    assert storms("sweep").code == 0
     direct = call("tracks", "--forecast", storms.folder / FORECASTS, "--best", storms.folder / BEST, "--format", "csv")
 
     def table(result):

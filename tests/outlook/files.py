@@ -2,7 +2,6 @@
 
 from datetime import date
 
-import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -43,13 +42,6 @@ def stamped(path, values, days, *, name="precip", units="mm", lats=LATS, lons=LO
     coordinates = {"time": times} | (_map_axes(lats, lons) if values.ndim > 1 else {})
     xr.Dataset({name: (tuple(coordinates), values, {"units": units})}, coordinates).to_netcdf(path)
     return path
-
-
-def with_monthly_bounds(path):
-    with netCDF4.Dataset(path, "a") as dataset:
-        starts = dataset["time"][:]
-        dataset.createDimension("nbnds", 2)
-        dataset.createVariable("time_bnds", "f8", ("time", "nbnds"))[:] = np.c_[starts, [*starts[1:], starts[-1] + 31]]
 
 
 def months_of(years):

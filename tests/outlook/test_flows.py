@@ -8,19 +8,14 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from tests.outlook.files import hindcast, iri_hindcast, months_of, stamped, with_monthly_bounds
+from tests.outlook.files import hindcast, iri_hindcast, months_of, stamped
 from verify_cli.demo.outlook import CYCLE, MODELS, OBSERVED_GRID, true_rain, write_observations, write_outlook
-from verify_core.config import load_config, loading
-from verify_core.outlook.resolved import OutlookFile, outlooks_of
+from verify_core.config import load_config
+from verify_core.outlook.resolved import outlooks_of
 from verify_core.periods import Period
 from verify_core.variables import RAIN, variable_named
 
 START = ("--cycle", "2025-07-02T00")
-
-
-@pytest.fixture(autouse=True)
-def sections(monkeypatch):
-    monkeypatch.setattr(loading, "ConfigFile", OutlookFile)
 
 
 def small(site, extra="", models=MODELS[:1]):
@@ -33,13 +28,13 @@ def test_a_wednesday_cycle(site):
     gauges = site.folder / "synthetic-erf/gauges/2025.nc"
     gauges.unlink()
     write_observations(site.folder, [date(2025, 7, 3) + timedelta(n) for n in range(14)])
-    assert "6 scored, 18 waiting" in site("erf", *START).out
+    assert "6 scored, 18 waiting" in site("run", "synthetic-erf", *START).out
 
     for model in MODELS[:2]:
         shutil.rmtree(site.folder / "synthetic-erf" / model.name)
     gauges.unlink()
     write_observations(site.folder, [date(2025, 7, 3) + timedelta(n) for n in range(29)])
-    assert "18 scored, 6 unchanged" in site("erf", *START).out
+    assert "18 scored, 6 unchanged" in site("sweep").out
 
     result, weights = site.query("--region", "domain"), np.cos(np.radians(OBSERVED_GRID.centres()[0]))
     for week in range(4):
@@ -99,7 +94,6 @@ def test_the_seasonal_flow_stores_what_hindcast_prints(site):
         **axes,
     )
     observed = stamped(site.folder / "o.nc", sst, months_of(years), name="sst", units="degC", **axes)
-    with_monthly_bounds(observed)
     section = 'models = ["cfs"]\nagainst = "ersst"\nhindcast_years = [2001, 2006]\nmonths = 0\nseasons = "jjas"\n'
     site.configure(
         '[models.cfs]\nfiles = "f.nc"\n[observations.ersst]\nfiles = "o.nc"\n'
@@ -145,6 +139,15 @@ def test_a_weeks_temperature_is_the_mean_of_its_days(site, variable, dated_by):
     # Each day's value is its date, and the week is from the 4th to the 10th.
     assert result.value("observed_mean", model="m") == pytest.approx(7)
     assert [result.value("me", model=model) for model in ("m", "m-corrected")] == pytest.approx([2, 0], abs=1e-4)
+
+
+def test_weekly_models_give_the_flow_its_schedule(site):
+    from flows.deployments import deployments
+
+    small(site)
+    site.config.write_text(site.config.read_text().replace("members = 2", 'preset = "erf"'))
+    (found,) = [entry for entry in deployments(load_config(site.config)) if entry.flow_name == "erf"]
+    assert found.schedules[0].schedule.cron == "0 0 * * 4"
 
 
 def test_the_periods_of_a_cycle(site):

@@ -21,3 +21,6 @@ def test_the_demo_from_nothing_with_its_own_servers(tmp_path):
     assert fine == sorted(fine)
     assert all(better < worse for better, worse in zip(fine, coarse, strict=True))
     assert f"{fine[0]:.3f}" in demo.out
+    assert month.value("crpss", model="synthetic-ensemble", lead_day=1) > 0
+    assert month.value("rmse", model="persistence", lead_day=1) > fine[0]
+    assert all(part in demo.out for part in ("synthetic-erf-corrected", "track_error", "▲ better"))

@@ -59,7 +59,9 @@ def test_a_built_climatology_leaves_out_the_verified_year_and_rescores(site):
     assert result.value("mae", model="climatology") == pytest.approx(np.abs(usual - observed).mean())
     assert result.value("msess", model="climatology") == pytest.approx(0, abs=1e-6)
     f, o = LOPSIDED - usual, observed - usual
-    assert result.value("anomaly_correlation", model="gfs") == pytest.approx((f * o).sum() / np.sqrt((f**2).sum() * (o**2).sum()))
+    assert result.value("anomaly_correlation", model="gfs") == pytest.approx(
+        (f * o).sum() / np.sqrt((f**2).sum() * (o**2).sum())
+    )
     wet = observed > np.median(sample, axis=0)
     assert result.value("base_rate", model="gfs", comparison=">q") == pytest.approx(wet.mean())
 
@@ -89,9 +91,15 @@ def test_an_ensemble_of_upper_air_at_stations_without_its_control(site):
     offsets = {"2025070100": {"c00": 1, "p01": 2, "p02": 6}, "2025070200": {"p01": -1, "p02": 3}}
     for day, (name, members) in enumerate(offsets.items()):
         for member, offset in members.items():
-            put(site.folder / name / member, weather("t", 273.15 + plane + offset, CYCLE + 24 * day * HOUR, 24, hpa=850))
+            put(
+                site.folder / name / member, weather("t", 273.15 + plane + offset, CYCLE + 24 * day * HOUR, 24, hpa=850)
+            )
     # Bilinear values of the plane are 2 at A and 7.5 at B; the second day is observed 2 degrees warmer.
-    lines = [f"{place},2025-07-0{2 + day}T00:00Z,{value + 2 * day}" for day in (0, 1) for place, value in (("A,10.5,75.75", 2), ("B,12.5,77.5", 7.5))]
+    lines = [
+        f"{place},2025-07-0{2 + day}T00:00Z,{value + 2 * day}"
+        for day in (0, 1)
+        for place, value in (("A,10.5,75.75", 2), ("B,12.5,77.5", 7.5))
+    ]
     put(site.folder / "sondes.csv", "\n".join(["station_id,lat,lon,time,t850 (C)", *lines, ""]).encode())
     assert site("run", "gefs", "--cycle", "2025-07-01T00", "--to", "2025-07-02").out.endswith("2 scored\n")
     result = site.query("--score", "crps,rmse_control,crpss_sample,msess_sample")

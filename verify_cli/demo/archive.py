@@ -1,4 +1,4 @@
-"""The demo's folder: two models, their observations and the configuration that joins them."""
+"""The demo's folder: models, their observations and the configuration that joins them."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -8,6 +8,8 @@ import numpy as np
 
 from verify_cli.demo import weather
 from verify_cli.demo.files import imd_day, rain_message, write_once
+from verify_cli.demo.outlook import write_outlook
+from verify_cli.demo.storm import write_storm
 from verify_core.errors import ConfigError
 from verify_core.fields import Field
 from verify_core.grids import LatLonGrid
@@ -17,9 +19,10 @@ from verify_core.regions.india import INDIA
 from verify_core.windows import DAY, HOUR, RAIN_DAY_ENDS
 
 MONTH = "2025-07"
-CYCLES = [datetime(2025, 7, 1, tzinfo=UTC) + day * DAY for day in range(21)]
+PAST_YEAR = 2024
+"""The one other year that has observations, from which the climatology is built."""
 
-_LEAD_HOURS = 123
+_FIRST = datetime(2025, 7, 1, tzinfo=UTC)
 _BUCKET_HOURS = 6
 _LABEL = "# SYNTHETIC: made by `nwpverify demo`. These are not real forecasts or observations.\n"
 
@@ -27,15 +30,48 @@ _LABEL = "# SYNTHETIC: made by `nwpverify demo`. These are not real forecasts or
 @dataclass(frozen=True)
 class DemoModel:
     name: str
-    grid: LatLonGrid
+    step: float
     memory: float
     wet_bias: float
+    cycles: int = 21
+    lead_hours: int = 123
+    members: int = 1
+
+    @property
+    def grid(self) -> LatLonGrid:
+        rows, columns = round(34.5 / self.step) + 1, round(37 / self.step) + 1
+        return LatLonGrid.regular(south=5, west=65, step=self.step, rows=rows, columns=columns)
 
 
-MODELS = (
-    DemoModel("synthetic-fine", LatLonGrid.regular(south=5, west=65, step=0.4, rows=86, columns=93), 3.2, 0.05),
-    DemoModel("synthetic-coarse", LatLonGrid.regular(south=5, west=65, step=0.75, rows=47, columns=50), 1.8, 0.2),
-)
+FINE = DemoModel("synthetic-fine", 0.4, memory=3.2, wet_bias=0.05)
+COARSE = DemoModel("synthetic-coarse", 0.75, memory=1.8, wet_bias=0.2)
+ENSEMBLE = DemoModel("synthetic-ensemble", 0.75, memory=2.8, wet_bias=0.05, cycles=12, lead_hours=51, members=7)
+MODELS = (FINE, COARSE, ENSEMBLE)
+
+_SECTIONS = f"""
+[observations.synthetic-gauges]
+files = "synthetic-gauges/rain_ind0.25_{{valid:%y_%m_%d}}.grd"
+
+[[verify]]
+models = ["{FINE.name}"]
+variable = "rain"
+against = "synthetic-gauges"
+scales = [1, 5, 17]
+fss.thresholds = [2.5, 15.6]
+cra.thresholds = [40]
+
+[[verify]]
+models = ["{COARSE.name}"]
+variable = "rain"
+against = "synthetic-gauges"
+references = ["persistence", "climatology"]
+
+[[verify]]
+models = ["{ENSEMBLE.name}"]
+variable = "rain"
+against = "synthetic-gauges"
+regions = ["India", "homogeneous"]
+"""
 
 
 def write_archive(folder: Path) -> Path:
@@ -43,49 +79,49 @@ def write_archive(folder: Path) -> Path:
     path = folder / "verify.toml"
     if path.exists() and not path.read_bytes().startswith(_LABEL.encode()):
         raise ConfigError(f"{path} is not the demo's; give the demo a folder of its own")
-    write_once(path, _configuration().encode())
     write_once(folder / "SYNTHETIC.txt", _LABEL[2:].encode())
     _write_observations(folder)
-    for cycle in CYCLES:
+    for day in range(FINE.cycles):
         for seed, model in enumerate(MODELS, 1):
-            write_once(folder / model.name / f"{cycle:%Y%m%d%H}.grib2", _forecast(model, seed, cycle))
+            if day < model.cycles:
+                cycle = _FIRST + day * DAY
+                members = (_forecast(model, 100 * seed, number, cycle) for number in range(model.members))
+                write_once(folder / model.name / f"{cycle:%Y%m%d%H}.grib2", b"".join(members))
+    sections = [*map(_section, MODELS), _SECTIONS, write_storm(folder), "\n", write_outlook(folder)]
+    write_once(path, f'{_LABEL}state = "state"\n{"".join(sections)}'.encode())
     return path
 
 
-def _configuration() -> str:
-    models = "".join(
-        f"\n[models.{model.name}]\ncycles = [0]\nmax_lead_hours = {_LEAD_HOURS}\n"
-        f'files = "{model.name}/{{cycle:%Y%m%d%H}}.grib2"\n'
-        for model in MODELS
-    )
-    names = ", ".join(f'"{model.name}"' for model in MODELS)
+def _section(model: DemoModel) -> str:
+    members = f"members = {model.members}\n" if model.members > 1 else ""
     return (
-        f'{_LABEL}state = "state"\n{models}\n'
-        '[observations.synthetic-gauges]\nfiles = "synthetic-gauges/rain_ind0.25_{valid:%y_%m_%d}.grd"\n\n'
-        f'[[verify]]\nmodels = [{names}]\nvariable = "rain"\nagainst = "synthetic-gauges"\n'
+        f"\n[models.{model.name}]\ncycles = [0]\nmax_lead_hours = {model.lead_hours}\n{members}"
+        f'files = "{model.name}/{{cycle:%Y%m%d%H}}.grib2"\n'
     )
 
 
 def _write_observations(folder: Path) -> None:
     grid = LAYOUTS["imd-rain-0.25"].grid
     land = np.isin(np.arange(grid.size), INDIA.cells(grid)).reshape(grid.shape)
-    for day in range(1, len(CYCLES) + _LEAD_HOURS // 24):
-        end = CYCLES[0] + day * DAY + RAIN_DAY_ENDS * HOUR
+    last = FINE.cycles + FINE.lead_hours // 24
+    days = [_FIRST + day * DAY for day in range(-1, last)]
+    days += [_FIRST.replace(year=PAST_YEAR) + day * DAY for day in range(-7, last + 9)]
+    for end in (day + RAIN_DAY_ENDS * HOUR for day in days):
         rain = np.sum([weather.true_rain(end - back * HOUR) for back in range(0, 24, weather.STEP_HOURS)], axis=0)
         observed = regrid(Field.of(weather.GRID, rain), grid).values[0, 0]
         path = folder / "synthetic-gauges" / f"rain_ind0.25_{end:%y_%m_%d}.grd"
         write_once(path, imd_day(np.where(land, observed, np.nan)))
 
 
-def _forecast(model: DemoModel, seed: int, cycle: datetime) -> bytes:
-    messages = []
-    bucket = np.zeros(model.grid.shape)
-    for lead in range(weather.STEP_HOURS, _LEAD_HOURS + 1, weather.STEP_HOURS):
-        rain = weather.forecast_rain(
-            cycle, cycle + lead * HOUR, seed=seed, memory=model.memory, wet_bias=model.wet_bias
-        )
-        bucket += regrid(Field.of(weather.GRID, rain), model.grid).values[0, 0]
-        messages.append(rain_message(model.grid, cycle, (lead - 1) // _BUCKET_HOURS * _BUCKET_HOURS, lead, bucket))
+def _forecast(model: DemoModel, seed: int, number: int, cycle: datetime) -> bytes:
+    messages, grid = [], model.grid
+    bucket = np.zeros(grid.shape)
+    for lead in range(weather.STEP_HOURS, model.lead_hours + 1, weather.STEP_HOURS):
+        errors = (seed, seed + number + 1) if model.members > 1 else (seed,)
+        rain = weather.forecast_rain(cycle, cycle + lead * HOUR, errors, memory=model.memory, wet_bias=model.wet_bias)
+        bucket += regrid(Field.of(weather.GRID, rain), grid).values[0, 0]
+        start = (lead - 1) // _BUCKET_HOURS * _BUCKET_HOURS
+        messages.append(rain_message(grid, cycle, start, lead, bucket, number if model.members > 1 else None))
         if lead % _BUCKET_HOURS == 0:
             bucket[:] = 0
     return b"".join(messages)

@@ -13,7 +13,7 @@ from verify_core.storage import write_bytes
 _RESEARCH_PRODUCT = 2
 
 
-def rain_message(grid: LatLonGrid, cycle: datetime, start: int, end: int, rain: Floats) -> bytes:
+def rain_message(grid: LatLonGrid, cycle: datetime, start: int, end: int, rain: Floats, member: int | None) -> bytes:
     """A GRIB2 accumulation from hour `start` to hour `end`, rows from the north, marked as research data."""
     rows, columns = grid.shape
     keys = {
@@ -29,13 +29,15 @@ def rain_message(grid: LatLonGrid, cycle: datetime, start: int, end: int, rain: 
         "longitudeOfLastGridPointInDegrees": float(grid.lons[-1]),
         "iDirectionIncrementInDegrees": float(grid.lons[1] - grid.lons[0]),
         "jDirectionIncrementInDegrees": float(grid.lats[1] - grid.lats[0]),
-        "productDefinitionTemplateNumber": 8,
+        "productDefinitionTemplateNumber": 8 if member is None else 11,
         "parameterCategory": 1,
         "parameterNumber": 8,
         "typeOfStatisticalProcessing": 1,
         "stepRange": f"{start}-{end}",
         "bitsPerValue": 12,
     }
+    if member is not None:
+        keys |= {"perturbationNumber": member, "numberOfForecastsInEnsemble": 7}
     handle = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
     try:
         for key, value in keys.items():

@@ -73,8 +73,8 @@ def write_outlook(
     ]
     names = ", ".join(f'"{model.name}"' for model in models)
     sections += [
-        '[observations.synthetic-gauges]\nfiles = "synthetic-erf/gauges/{valid:%Y}.nc"',
-        f'[[erf]]\nname = "synthetic-erf"\nmodels = [{names}]\nvariable = "rain"\nagainst = "synthetic-gauges"\n'
+        '[observations.synthetic-erf-gauges]\nfiles = "synthetic-erf/gauges/{valid:%Y}.nc"',
+        f'[[erf]]\nname = "synthetic-erf"\nmodels = [{names}]\nvariable = "rain"\nagainst = "synthetic-erf-gauges"\n'
         f'hindcast_years = [{years[0]}, {years[-1]}]\nregions = ["domain", "monsoon-core-zone"]',
     ]
     return "\n\n".join(sections) + "\n"

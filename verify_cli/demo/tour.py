@@ -3,18 +3,20 @@
 import os
 import shlex
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
-from db.connection import engine_for
-from db.queries import Selection, pooled_sums
-from verify_cli.demo.archive import CYCLES, MODELS, MONTH, write_archive
+from db.queries import Selection
+from db.score_rows import score_rows, scorecard
+from db.series import snapshot
+from verify_cli.climatology_commands import build_climatology
+from verify_cli.demo.archive import COARSE, ENSEMBLE, FINE, MONTH, PAST_YEAR, write_archive
 from verify_cli.launching import launch
-from verify_cli.output import grid, say
+from verify_cli.options import OutputFormat
+from verify_cli.output import Row, grid, say
+from verify_cli.scorecard_tables import print_scorecard
 from verify_core.config import Config, load_config
 from verify_core.periods import Period
-from verify_core.scores import scores_named
-from verify_core.scores.table import score_table
-from verify_core.windows import show_time
 
 _THRESHOLD = 15.6
 _SCORES = ("me", "rmse", "correlation", "frequency_bias", "pod", "far", "ets")
@@ -26,31 +28,47 @@ def run_demo(folder: Path) -> int:
     say(f"Writing SYNTHETIC forecasts and observations to {folder} ...")
     path = write_archive(folder)
     config = load_config(path)
-    cycles = [show_time(cycle) for cycle in CYCLES]
-    for model in MODELS:
-        title = f"{model.name}, {len(cycles)} cycles"
-        if code := launch(config, title, "flows.cycles:verify_cycles", model=model.name, cycles=cycles):
-            return code
-    print(f"\nSYNTHETIC DATA. Daily rain over India, {MONTH}, in mm; events are {_THRESHOLD} mm or more.\n")
-    print(_month_table(config))
+    build_climatology(config.verifications_of(FINE.name), PAST_YEAR, PAST_YEAR)
+    if code := launch(config, "sweep", "flows.sweeps:sweep"):
+        return code
+    _show(config)
     command = shlex.join([_own_name(), "--config", str(path)])
     print(f"\nTry:\n  {command} query --month {MONTH} --region 'Konkan & Goa' --score ets,rmse")
     print(f"  {command} status\n  {command} psql")
     return 0
 
 
-def _month_table(config: Config) -> str:
-    scores = scores_named(_SCORES)
-    with engine_for(config).connect() as connection:
-        sums = pooled_sums(connection, Selection(Period.month(MONTH), regions=["India"]), scores)
+def _show(config: Config) -> None:
+    month = Period.month(MONTH)
+    with snapshot(config) as connection:
+
+        def table(title: str, selection: Selection, scores: Sequence[str], lead: str = "lead_day") -> None:
+            rows = score_rows(config, connection, selection, scores, intervals=False)
+            print(f"\n{title}\n\n{_side_by_side(rows, scores, lead)}")
+
+        daily = Selection(month, [FINE.name, COARSE.name, "persistence"], regions=["India"])
+        table(
+            f"SYNTHETIC DATA. Daily rain over India, {MONTH}, in mm; events are {_THRESHOLD} mm or more.",
+            daily,
+            _SCORES,
+        )
+        ensemble = Selection(month, [ENSEMBLE.name], regions=["India"])
+        table("The ensemble:", ensemble, ("rmse", "spread", "crps", "crpss", "brier", "bss", "roc_area"))
+        weeks = Selection(models=["synthetic-erf", "synthetic-erf-corrected"], regions=["domain"])
+        table("A Wednesday's four weeks, with a planted bias that hindcasts remove:", weeks, ("me", "rmse"))
+        storm = Selection(variables=["track"], lead_hours=[24, 48, 72], pool_cycles=True)
+        table("A cyclone, in km and knots:", storm, ("track_error", "wind_error"), "lead_hours")
+        card = scorecard(connection, Selection(month, regions=["India"]), FINE.name, COARSE.name, ("rmse", "ets"))
+    print()
+    print_scorecard([row for row in card.rows if row["threshold"] in (None, 2.5, _THRESHOLD)], OutputFormat.TABLE)
+
+
+def _side_by_side(rows: Sequence[Row], scores: Sequence[str], lead: str) -> str:
     lines: dict[tuple[str, int, int], dict[str, float]] = {}
-    for row in score_table(sums, scores):
+    for row in rows:
         if row["threshold"] in (None, _THRESHOLD):
-            lines.setdefault((row["model"], row["lead_day"], row["cases"]), {})[row["score"]] = row["value"]
-    return grid(
-        ["model", "lead_day", "cases", *_SCORES],
-        [[*key, *map(line.get, _SCORES)] for key, line in lines.items()],
-    )
+            lines.setdefault((row["model"], row[lead], row["cases"]), {})[row["score"]] = row["value"]
+    return grid(["model", lead, "cases", *scores], [[*key, *map(line.get, scores)] for key, line in lines.items()])
 
 
 def _own_name() -> str:

@@ -1,5 +1,7 @@
 """Made-up monsoon rain, and forecasts of it that lose first its small features and then its large ones."""
 
+import math
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
 
@@ -13,7 +15,7 @@ from verify_core.windows import HOUR
 STEP_HOURS = 3
 GRID = LatLonGrid.regular(south=4.0, west=64.0, step=0.25, rows=144, columns=160)
 
-_EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
+_EPOCH = datetime(2024, 1, 1, tzinfo=UTC)
 # Each scale of weather: its size in cells, its share of the variance, and its lifetime in hours.
 _SCALES = ((12.0, 0.42, 72), (4.0, 0.36, 30), (1.2, 0.22, 9))
 _DRIFT_CELLS_AN_HOUR = (0.15, -0.5)
@@ -44,18 +46,19 @@ def _noise(seed: tuple[int, ...], size: float) -> Floats:
     return np.asarray(smooth / smooth.std(), np.float32)
 
 
+@lru_cache(maxsize=512)
 def _pattern(world: int, scale: int, time: datetime) -> Floats:
     """A field of unit variance that changes smoothly and drifts west-north-west, as monsoon lows do."""
     size, _, lifetime = _SCALES[scale]
     hours = (time - _EPOCH) / HOUR
     frame, phase = divmod(hours / lifetime, 1)
     before, after = (_noise((world, scale, int(frame) + n), size) for n in (0, 1))
-    blend: Floats = np.cos(phase * np.pi / 2) * before + np.sin(phase * np.pi / 2) * after
+    blend: Floats = math.cos(phase * math.pi / 2) * before + math.sin(phase * math.pi / 2) * after
     return np.roll(blend, [round(hours * speed) for speed in _DRIFT_CELLS_AN_HOUR], axis=(0, 1))
 
 
 def _rain(state: Floats) -> Floats:
-    excess = np.maximum(state + _WETNESS - 0.15, 0)
+    excess = np.maximum(state + _WETNESS - 0.15, 0, dtype=np.float32)
     rain: Floats = 2.6 * excess**1.7
     return rain
 
@@ -65,12 +68,17 @@ def true_rain(end: datetime) -> Floats:
     return _rain(np.sum([share**0.5 * _pattern(0, n, end) for n, (_, share, _) in enumerate(_SCALES)], axis=0))
 
 
-def forecast_rain(cycle: datetime, end: datetime, *, seed: int, memory: float, wet_bias: float) -> Floats:
-    """The same as forecast by a model that keeps each scale for `memory` times its lifetime."""
-    world = seed * 100_000 + int((cycle - _EPOCH) / HOUR)
-    state = np.zeros(GRID.shape)
+def forecast_rain(cycle: datetime, end: datetime, errors: Sequence[int], *, memory: float, wet_bias: float) -> Floats:
+    """The same as forecast by a model that keeps each scale for `memory` times its lifetime.
+
+    What it loses it replaces with the weather of other worlds, one for each seed in `errors`. Members that share
+    a seed share part of their error, and so spread too little, as real ensembles do.
+    """
+    worlds = [seed * 100_000 + int((cycle - _EPOCH) / HOUR) for seed in errors]
+    state = np.zeros(GRID.shape, np.float32)
     for scale, (_, share, lifetime) in enumerate(_SCALES):
-        kept = np.exp(-((end - cycle) / HOUR + 6) / (memory * lifetime))
-        mixed = kept * _pattern(0, scale, end) + (1 - kept**2) ** 0.5 * _pattern(world, scale, end)
-        state += share**0.5 * mixed
+        kept = math.exp(-((end - cycle) / HOUR + 6) / (memory * lifetime))
+        state += share**0.5 * kept * _pattern(0, scale, end)
+        for world in worlds:
+            state += (share * (1 - kept**2) / len(worlds)) ** 0.5 * _pattern(world, scale, end)
     return _rain(state + wet_bias)

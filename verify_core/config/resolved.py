@@ -158,17 +158,17 @@ class Config:
 
     def verification_of(self, model: str, variable: str, observation: str, window_hours: int) -> Verification | None:
         """The verification, or the reference, that such a unit belongs to, if the file still has it."""
-        for entry in self._with_references():
+        for entry in self.with_references():
             own = entry.model.name, entry.variable, entry.observation.name, entry.window_hours
             if own == (model, variable, observation, window_hours):
                 return entry
         return None
 
-    def _with_references(self) -> list[Verification]:
+    def with_references(self) -> list[Verification]:
         return [part for whole in self.verifications for part in (whole, *whole.references)]
 
     def verification(self, name: str) -> Verification:
-        for entry in self._with_references():
+        for entry in self.with_references():
             if entry.name == name:
                 return entry
         raise ConfigError(f"{self.path} no longer asks for {name}")

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
+from verify_core.config.outlook import ErfSection, SeasonalSection
 from verify_core.config.presets import PRESETS
 from verify_core.config.regions import RegionSection
 from verify_core.config.section import Hour, OneOrMore, Positive, Section, Text
@@ -86,4 +87,6 @@ class ConfigFile(Section):
     variables: dict[str, VariableSection] = {}
     regions: dict[str, RegionSection] = {}
     verify: list[VerifySection] = []
+    erf: list[ErfSection] = []
+    seasonal: list[SeasonalSection] = []
     tracks: list[TracksSection] = []

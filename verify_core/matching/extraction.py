@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Literal
@@ -92,7 +92,7 @@ class Extraction:
             seen = self._seen(window, target)
             if old.seen == seen and not remake and (effort, old.state) != ("failed", "failed"):
                 continue
-            settings = fingerprint(EXTRACTION_VERSION, asdict(self.listing.source.reading), target and target.key)
+            settings = fingerprint(EXTRACTION_VERSION, self.listing.source.manner, target and target.key)
             try:
                 recipe = stock(window).recipe(window)
                 new = self._identified(recipe, settings, replace(old, seen=seen))

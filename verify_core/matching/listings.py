@@ -2,7 +2,6 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import datetime, timedelta
 from functools import cached_property
 
@@ -53,7 +52,7 @@ class Listing:
 
     @cached_property
     def _manner(self) -> str:
-        return fingerprint(asdict(self.source.reading), [pattern.text for pattern in self.source.patterns])
+        return fingerprint(self.source.manner, [pattern.text for pattern in self.source.patterns])
 
     @cached_property
     def _by_valid(self) -> _Spans:

@@ -3,10 +3,11 @@
 import itertools
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime, timedelta
 
 from verify_core.errors import FileError, InputError, NotArrivedError, ShortFileError
+from verify_core.fingerprints import fingerprint
 from verify_core.grids import Grid
 from verify_core.matching.catalogues import absence, catalogue
 from verify_core.matching.holdings import GapError, Holdings
@@ -35,6 +36,12 @@ class Source:
     variable: Variable
     reading: Reading
     settle_seconds: float = 0
+
+    @property
+    def manner(self) -> str:
+        """Of everything besides the files that decides the values read."""
+        variable = self.variable
+        return fingerprint(asdict(self.reading), variable.units, variable.kind, variable.plausible, variable.quantities)
 
     def files(self, cycle: datetime | None = None) -> list[SourceFile]:
         if self.reading.analysis:

@@ -12,10 +12,11 @@ import numpy as np
 from verify_core.errors import FileError
 from verify_core.matching.reading import Reading
 from verify_core.readers.decoders import isolated
+from verify_core.readers.months import add_months
 from verify_core.readers.records import Record
 from verify_core.units import is_rain_rate
 from verify_core.variables import Variable
-from verify_core.windows import HOUR
+from verify_core.windows import DAY, HOUR
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +48,8 @@ def with_periods(
         for record in records
         if record.start is None and record.end
     ]
+    if not reading.accumulation and _are_months(stamped, spacing):
+        return settled + [_in_its_month(record) for record in stamped]
     settled += [replace(record, start=record.end) for record in stamped if _is_instant(record, variable)]
     stamped = [record for record in stamped if not _is_instant(record, variable)]
     for cycle in {record.cycle for record in stamped}:
@@ -56,6 +59,19 @@ def with_periods(
         starts = _starts(series, reading, cycle, lone_hours, spacing)
         settled += [replace(record, start=starts[record.end]) for record in series if record.end in starts]
     return settled
+
+
+def _are_months(stamped: Sequence[Record], spacing: timedelta | None) -> bool:
+    """Monthly means, such as GPCP's and ERSST's, are stamped at the start or the middle of their month."""
+    ends = sorted({record.end for record in stamped if record.end})
+    gaps = [*(later - earlier for earlier, later in itertools.pairwise(ends)), *filter(None, [spacing])]
+    return bool(gaps) and 28 * DAY <= min(gaps) <= 31 * DAY and all(end.day <= 16 for end in ends)
+
+
+def _in_its_month(record: Record) -> Record:
+    assert record.end
+    start = record.end.replace(day=1, hour=0, minute=0)
+    return replace(record, start=start, end=add_months(start, 1))
 
 
 def _is_instant(record: Record, variable: Variable) -> bool:

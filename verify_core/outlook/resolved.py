@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from verify_core.comparing import Comparison
 from verify_core.config import Config
-from verify_core.config.outlook import ErfSection, OutlookSection, SeasonalSection
+from verify_core.config.outlook import ErfSection, OutlookSection
 from verify_core.config.regions import own_regions
 from verify_core.config.resolving import Resolver, within
 from verify_core.config.schema import ConfigFile
@@ -124,11 +124,6 @@ class Outlook:
         }
 
 
-class OutlookFile(ConfigFile):
-    erf: list[ErfSection] = []  # noqa: RUF012
-    seasonal: list[SeasonalSection] = []  # noqa: RUF012
-
-
 def outlooks_of(config: Config) -> tuple[Outlook, ...]:
     with within(str(config.path)):
         outlooks = _resolved(config.path, read_text(config.path), config.state)
@@ -159,7 +154,7 @@ def outlooks_of_kind(config: Config, kind: str, name: str | None = None) -> list
 @lru_cache(maxsize=8)
 def _resolved(path: Path, text: str, state: Path) -> tuple[Outlook, ...]:
     try:
-        file = OutlookFile.model_validate(tomllib.loads(text))
+        file = ConfigFile.model_validate(tomllib.loads(text))
     except (ValidationError, tomllib.TOMLDecodeError):
         raise ConfigError("it changed while it was being read, and is no longer valid") from None
     resolver, outlooks = Resolver(file, path.parent, state), []
