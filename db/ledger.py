@@ -95,6 +95,7 @@ def keep_settings(connection: Connection, content: dict[str, Any]) -> str:
 def write_changes(connection: Connection, batch: Batch, changes: Sequence[Change]) -> None:
     """Write states and results in the caller's transaction, so that neither is ever seen without the other."""
     scored, history = {}, []
+    held = set(connection.scalars(select(units.c.id).where(batch.rows(), units.c.scored_at.is_not(None))))
     for change in changes:
         window = change.window
         values: dict[str, Any] = {
@@ -123,7 +124,7 @@ def write_changes(connection: Connection, batch: Batch, changes: Sequence[Change
             scored[unit_id] = results.families
     if history:
         connection.execute(insert(unit_history).values(at=func.now(), code_version=__version__), history)
-    replace_results(connection, scored)
+    replace_results(connection, scored, held)
 
 
 def note_judged(connection: Connection, batch: Batch, judged: Mapping[Window, str]) -> None:

@@ -1,7 +1,7 @@
 """Writing sums in bulk."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import Connection, delete
@@ -10,11 +10,11 @@ from db.schema import RESULT_TABLES
 from verify_core.statistics.sums import Rows, Sums
 
 
-def replace_results(connection: Connection, by_unit: Mapping[int, Sequence[Rows[Sums]]]) -> None:
-    if not by_unit:
-        return
-    for table in RESULT_TABLES.values():
-        connection.execute(delete(table).where(table.c.unit_id.in_(by_unit)))
+def replace_results(connection: Connection, by_unit: Mapping[int, Sequence[Rows[Sums]]], held: Collection[int]) -> None:
+    """`held` are the units that have results already."""
+    if replaced := [unit_id for unit_id in by_unit if unit_id in held]:
+        for table in RESULT_TABLES.values():
+            connection.execute(delete(table).where(table.c.unit_id.in_(replaced)))
     by_family = defaultdict(list)
     for unit_id, families in by_unit.items():
         for rows in families:

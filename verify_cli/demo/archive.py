@@ -74,11 +74,15 @@ regions = ["India", "homogeneous"]
 """
 
 
-def write_archive(folder: Path) -> Path:
-    """Write the files and return the configuration's path. A configuration of the user's is never replaced."""
+def claim(folder: Path) -> Path:
+    """The configuration's path. One of the user's own is never replaced."""
     path = folder / "verify.toml"
     if path.exists() and not path.read_bytes().startswith(_LABEL.encode()):
         raise ConfigError(f"{path} is not the demo's; give the demo a folder of its own")
+    return path
+
+
+def write_archive(folder: Path) -> None:
     write_once(folder / "SYNTHETIC.txt", _LABEL[2:].encode())
     _write_observations(folder)
     for day in range(FINE.cycles):
@@ -87,9 +91,9 @@ def write_archive(folder: Path) -> Path:
                 cycle = _FIRST + day * DAY
                 members = (_forecast(model, 100 * seed, number, cycle) for number in range(model.members))
                 write_once(folder / model.name / f"{cycle:%Y%m%d%H}.grib2", b"".join(members))
-    sections = [*map(_section, MODELS), _SECTIONS, write_storm(folder), "\n", write_outlook(folder)]
-    write_once(path, f'{_LABEL}state = "state"\n{"".join(sections)}'.encode())
-    return path
+    outlook = write_outlook(folder, members=2, years=range(2020, 2025))
+    sections = [*map(_section, MODELS), _SECTIONS, write_storm(folder), "\n", outlook]
+    write_once(folder / "verify.toml", f'{_LABEL}state = "state"\n{"".join(sections)}'.encode())
 
 
 def _section(model: DemoModel) -> str:

@@ -4,13 +4,15 @@ import os
 import shlex
 import sys
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from db.queries import Selection
 from db.score_rows import score_rows, scorecard
 from db.series import snapshot
+from flows.server import use_prefect
 from verify_cli.climatology_commands import build_climatology
-from verify_cli.demo.archive import COARSE, ENSEMBLE, FINE, MONTH, PAST_YEAR, write_archive
+from verify_cli.demo.archive import COARSE, ENSEMBLE, FINE, MONTH, PAST_YEAR, claim, write_archive
 from verify_cli.launching import launch
 from verify_cli.options import OutputFormat
 from verify_cli.output import Row, grid, say
@@ -25,10 +27,14 @@ _SCORES = ("me", "rmse", "correlation", "frequency_bias", "pod", "far", "ets")
 def run_demo(folder: Path) -> int:
     # Synthetic results must never reach the database that real ones are in.
     os.environ.pop("NWPVERIFY_DATABASE", None)
+    path = claim(folder)
     say(f"Writing SYNTHETIC forecasts and observations to {folder} ...")
-    path = write_archive(folder)
-    config = load_config(path)
-    build_climatology(config.verifications_of(FINE.name), PAST_YEAR, PAST_YEAR)
+    with ThreadPoolExecutor(1) as meanwhile:
+        starting = meanwhile.submit(use_prefect, folder.absolute() / "state")
+        write_archive(folder)
+        config = load_config(path)
+        build_climatology(config.verifications_of(FINE.name), PAST_YEAR, PAST_YEAR)
+        starting.result()
     if code := launch(config, "sweep", "flows.sweeps:sweep"):
         return code
     _show(config)
@@ -58,9 +64,11 @@ def _show(config: Config) -> None:
         table("A Wednesday's four weeks, with a planted bias that hindcasts remove:", weeks, ("me", "rmse"))
         storm = Selection(variables=["track"], lead_hours=[24, 48, 72], pool_cycles=True)
         table("A cyclone, in km and knots:", storm, ("track_error", "wind_error"), "lead_hours")
-        card = scorecard(connection, Selection(month, regions=["India"]), FINE.name, COARSE.name, ("rmse", "ets"))
+        card = scorecard(
+            connection, Selection(month, regions=["India"]), FINE.name, COARSE.name, ("mae", "rmse", "correlation")
+        )
     print()
-    print_scorecard([row for row in card.rows if row["threshold"] in (None, 2.5, _THRESHOLD)], OutputFormat.TABLE)
+    print_scorecard(card.rows, OutputFormat.TABLE)
 
 
 def _side_by_side(rows: Sequence[Row], scores: Sequence[str], lead: str) -> str:
