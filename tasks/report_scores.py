@@ -175,8 +175,11 @@ class Gatherer:
         )
 
     def _card(self, model: str, baseline: str, earlier: Period | None = None) -> Any:
-        card = scorecard(self.connection, self._selection(), model, baseline, baseline_period=earlier)
-        return self._only_fields(frame_of(card.rows))
+        """A variable at a time, so that many real differences in one do not lower the bar for another."""
+        variables = sorted({series.labels["variable"] for series in self.fields if series.labels["model"] == model})
+        selections = (replace(self._selection(), variables=[variable]) for variable in variables)
+        cards = (scorecard(self.connection, own, model, baseline, baseline_period=earlier) for own in selections)
+        return self._only_fields(joined(frame_of(card.rows) for card in cards))
 
     def _only_fields(self, frame: Any) -> Any:
         kinds = pd.DataFrame([series.labels for series in self.fields], columns=_SERIES[:6]).drop_duplicates()

@@ -37,8 +37,12 @@ class Table:
 
     def __post_init__(self) -> None:
         frame = self.frame.dropna(axis="columns", how="all").reset_index(drop=True)
-        text = [name for name in frame if frame[name].dtype.kind not in "fiub" and frame[name].dtype != "category"]
-        self.frame = frame.assign(**{name: in_order(frame[name]) for name in text})
+        texts = {
+            name: column.cat.remove_unused_categories() if column.dtype == "category" else in_order(column)
+            for name, column in frame.items()
+            if column.dtype.kind not in "fiub"
+        }
+        self.frame = frame.assign(**texts)
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ class Scale:
     edges: tuple[float, ...]
     colours: tuple[str, ...]
     label: str
+    names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +87,10 @@ class Chart:
     guide: Literal["", "diagonal", "unit", "performance"] = ""
     scales: Mapping[str, Mapping[str, Scale]] = field(default_factory=dict)
     """Of a map, by subject and column."""
+    extents: Mapping[str, tuple[float, float, float, float]] = field(default_factory=dict)
+    """Of a map, by subject: south, north, west and east."""
+    printed_for_each: str = ""
+    """One of the choices, of which the PDF has every value and not only the first."""
     essential: bool = False
     """Whether the PDF has it for every variable, and not only for the first."""
 
@@ -94,6 +103,7 @@ class Sheet:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     caption: str = ""
+    wide: bool = True
 
     @property
     def numeric(self) -> list[int]:

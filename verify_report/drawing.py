@@ -33,7 +33,7 @@ def picture(report: Report, view: View, *, width: float = 6.8, line: Line | None
 
 def _chart_figure(report: Report, view: View, width: float) -> Figure:
     chart = view.chart
-    figure = Figure(figsize=(width, 3.9 if chart.guide else 3.3), layout="constrained")
+    figure = Figure(figsize=(width, 3.9 if chart.guide else 3.3 if width < 6 else 2.45), layout="constrained")
     axes = figure.add_subplot()
     plain_chart(axes, literal(view.titled(chart.across)), literal(view.titled(chart.up)))
     frame = _placed(axes, view)
@@ -56,7 +56,7 @@ def _chart_figure(report: Report, view: View, width: float) -> Figure:
     axes.tick_params(labelsize=8)
     for label in (axes.xaxis.label, axes.yaxis.label):
         label.set_fontsize(9)
-    columns = max(1, min(len(key), int(width * 12 / (max(map(len, key)) + 7))))
+    columns = max(1, min(len(key), int(width * 12 / (0.8 * max(map(len, key)) + 6))))
     figure.legend(key.values(), map(literal, key), loc="outside lower center", ncols=columns, frameon=False, fontsize=8)
     return figure
 
@@ -98,10 +98,16 @@ def _line(axes: Axes, view: View, rows: Any, line: Line, style: Any, shift: floa
     if "few_events" in rows:
         few = rows["few_events"] == 1
         axes.plot(x[few], y[few], color=colour, marker=marker, markersize=size, linestyle="", markerfacecolor="white")
-    if chart.rows and rows["model"].iloc[:1].tolist() == held(view.frame["model"])[:1]:
+    if chart.rows and _most_spread(view.frame, line) in set(rows["model"]):
         for at, value, label in zip(x, y, rows[chart.rows[0]], strict=True):
             axes.annotate(literal(label), (at, value), (4, 4), textcoords="offset points", fontsize=6.5)
     return drawn
+
+
+def _most_spread(frame: Any, line: Line) -> Any:
+    """The model with the most room for labels beside its points."""
+    values = frame.groupby("model", observed=True)[line.column]
+    return (values.max() - values.min()).fillna(0).idxmax()
 
 
 def _bars(axes: Axes, rows: Any, line: Line, style: Any, shift: float, room: float) -> Any:

@@ -13,10 +13,9 @@ from matplotlib.figure import Figure
 from verify_report.canvas import literal
 from verify_report.colours import MISSING
 from verify_report.content import Atlas, Line, Scale
-from verify_report.maps import Extent, draw_map
+from verify_report.maps import draw_map
 from verify_report.views import View, held
 
-_INDIA: Extent = (6, 38, 67, 98)
 _MOST_PANELS = 12
 
 
@@ -25,10 +24,9 @@ def map_figure(atlas: Atlas, view: View, line: Line, width: float) -> Figure:
     panels = held(frame[view.chart.x])[:_MOST_PANELS]
     columns = min(max(len(panels), 2), 3)
     lines = math.ceil(len(panels) / columns)
-    figure = Figure(figsize=(width, lines * min(width / columns, 2.4) + 0.75), layout="constrained")
-    extent = _INDIA
-    if "lat" in frame:
-        extent = (frame["lat"].min() - 1, frame["lat"].max() + 1, frame["lon"].min() - 1, frame["lon"].max() + 1)
+    south, north, west, east = extent = view.chart.extents[view.chosen["subject"]]
+    tall = min((width / columns - 0.2) * 1.08 * (north - south) / (east - west), 2.0)
+    figure = Figure(figsize=(width, lines * (tall + 0.42) + 0.6), layout="compressed")
     colours = ListedColormap(scale.colours).with_extremes(bad=MISSING)
     paint = {"cmap": colours, "norm": BoundaryNorm(np.arange(len(scale.colours) + 1) - 0.5, len(scale.colours))}
     for place, panel in enumerate(panels):
@@ -42,8 +40,12 @@ def map_figure(atlas: Atlas, view: View, line: Line, width: float) -> Figure:
         axes.tick_params(labelsize=6, labelleft=not place % columns)
         axes.locator_params(nbins=4)
         axes.set_title(literal(panel), fontsize=9)
-    bar = figure.colorbar(ScalarMappable(**paint), ax=figure.axes, location="bottom", shrink=0.7, aspect=35)  # type: ignore[arg-type]
+    bar = figure.colorbar(
+        ScalarMappable(**paint), ax=figure.axes, location="bottom", shrink=0.95 if scale.names else 0.7, aspect=35
+    )  # type: ignore[arg-type]
     bar.set_ticks([n + 0.5 for n in range(len(scale.edges))], labels=[f"{edge:g}" for edge in scale.edges], fontsize=8)
+    for place, name in enumerate(scale.names):
+        bar.ax.text(place, 0.45, name, color="white" if place > 3 else "black", size=6, ha="center", va="center")
     bar.minorticks_off()
     bar.set_label(literal(", ".join(filter(None, (line.label, scale.label)))), fontsize=9)
     return figure

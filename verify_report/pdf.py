@@ -48,7 +48,7 @@ def write_pdf(report: Report, path: Path) -> None:
     for page in report.pages:
         heading = _words(page.title, "page")
         heading.bookmark = page.name
-        story += [CondPageBreak(360), heading, _words(page.introduction, "small")]
+        story += [CondPageBreak(340), heading, _words(page.introduction, "small")]
         story += [part for block in page.blocks for part in _parts(report, block)]
 
     def footer(canvas: Any, document: Any) -> None:
@@ -84,8 +84,8 @@ def _parts(report: Report, block: Block) -> Iterator[Any]:
         yield from (CondPageBreak(110), _words(block.title, "block"), _table(block.header, block.rows))
         yield _words(block.caption, "small")
     else:
-        for view in itertools.islice(first_views(report, block), None if block.essential else 1):
-            yield from _chart(report, block, view)
+        for views in itertools.islice(first_views(report, block), None if block.essential else 1):
+            yield from (part for view in views for part in _chart(report, block, view))
 
 
 def _chart(report: Report, chart: Chart, view: View) -> Iterator[Any]:

@@ -56,7 +56,7 @@ def write_site(report: Report, folder: Path, *, pdf: bool) -> None:
 def _write_pictures(report: Report, page: Page, folder: Path) -> dict[Chart, dict[str, Any]]:
     pictures = {}
     for number, chart in enumerate(charts_of(page), 1):
-        if view := next(first_views(report, chart), None):
+        for view in next(first_views(report, chart), []):
             name = f"{page.name}-{number}"
             (folder / f"assets/{name}.png").write_bytes(picture(report, view, width=5.2))
             (folder / f"csv/{name}.csv").write_bytes(csv_bytes(view.frame, marked=True))
@@ -81,7 +81,7 @@ def _write_table(table: Table, folder: Path) -> dict[str, Any]:
 
 def _described(page: Page, tables: dict[Table, dict[str, Any]]) -> dict[str, Any]:
     charts = charts_of(page)
-    plain = ("title", "kind", "x", "across", "up", "where", "choices", "rows", "guide")
+    plain = ("title", "kind", "x", "across", "up", "where", "choices", "rows", "guide", "extents")
     return {
         "selectors": SELECTORS,
         "headings": {name: heading(name) for chart in charts for name in (*chart.rows, *chart.choices)},

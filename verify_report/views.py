@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -77,18 +77,24 @@ def held(column: Any) -> list[str]:
     return list(column.cat.categories[sorted(set(column.cat.codes.unique()) - {-1})])
 
 
-def first_views(report: Report, chart: Chart) -> Iterator[View]:
+def first_views(report: Report, chart: Chart) -> Iterator[list[View]]:
     """For each subject in turn."""
     for subject, options in chart_options(chart).items():
         preferred = report.preferred.get(subject) or next(iter(report.preferred.values()), {})
-        frame, chosen = rows_of(chart), {}
-        for name in ("subject", *options) if subject else options:
-            values = [subject] if name == "subject" else held(frame[name])
-            if values:
-                chosen[name] = preferred[name] if preferred.get(name) in values else values[0]
-                frame = frame[frame[name].isna() | (frame[name] == chosen[name])]
-        if any(line.column in frame and frame[line.column].notna().any() for line in chart.lines):
-            yield View(chart, chosen, frame)
+        each = [{chart.printed_for_each: value} for value in options.get(chart.printed_for_each, ())] or [{}]
+        named = {"subject": subject} if subject else {}
+        views = [_view(chart, [*named, *options], named | fixed, preferred) for fixed in each]
+        if views := [view for view in views if view.frame[chart.lines[0].column].notna().any()]:
+            yield views
+
+
+def _view(chart: Chart, names: Sequence[str], fixed: Mapping[str, str], preferred: Mapping[str, str]) -> View:
+    frame, chosen = rows_of(chart), {}
+    for name in dict.fromkeys((*fixed, *names)):
+        if values := held(frame[name]):
+            chosen[name] = fixed.get(name) or (preferred[name] if preferred.get(name) in values else values[0])
+            frame = frame[frame[name].isna() | (frame[name] == chosen[name])]
+    return View(chart, {name: chosen[name] for name in names if name in chosen}, frame)
 
 
 def shown(value: float) -> str:

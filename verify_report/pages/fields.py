@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from verify_core.references import REFERENCES
 from verify_core.regions.india import SUBDIVISIONS
-from verify_report.colours import RAIN_EDGES, rain_colours
+from verify_report.colours import RAIN_CLASSES, RAIN_EDGES, rain_colours
 from verify_report.content import Chart, Line, Page, Scale, Table
+from verify_report.maps import Extent
 from verify_report.pages.tables import KEYS, page, side_by_side
 from verify_report.results import Results
 
@@ -21,6 +22,8 @@ _MAPPED = (
     Line("rmse", "RMSE"),
     Line("correlation", "Correlation"),
 )
+_INDIA: Extent = (6, 38, 67, 98)
+_NEGATIVE = ("#e08214", "#fdd9a0")
 _PLACE = ("station", "lat", "lon", "lat_step", "lon_step")
 
 
@@ -46,7 +49,17 @@ def map_page(results: Results) -> list[Page]:
             }
             table = Table(name, _kept(frame, *_PLACE, *columns, "cases"), ("subject", "cycle", "lead"))
             blocks.append(
-                Chart(title, table, "map", "model", _MAPPED, caption=caption, ignores=("region",), scales=scales)
+                Chart(
+                    title,
+                    table,
+                    "map",
+                    "model",
+                    _MAPPED,
+                    caption=caption,
+                    ignores=("region",),
+                    scales=scales,
+                    extents=_extents(table),
+                )
             )
     return page(
         "maps", "Maps", blocks, "Grey has no data. The models share one scale, which is the same at every lead."
@@ -98,26 +111,39 @@ def case_page(results: Results) -> list[Page]:
         "map",
         "panel",
         choices=("model",),
+        printed_for_each="model",
         scales=scales,
+        extents=_extents(table),
         caption="Grey has no data.",
     )
-    return page(
-        "case", f"Case: {frame['date'].iloc[0]}", [chart], "One day, as observed and as each earlier start forecast it."
-    )
+    return page("case", "Case", [chart], f"{frame['date'].iloc[0]}, as observed and as each earlier start forecast it.")
+
+
+def _extents(table: Table) -> dict[str, Extent]:
+    """A map of much of India shows the whole of it."""
+    extents = {}
+    for subject, rows in table.frame.groupby("subject", observed=True):
+        extents[subject] = _INDIA
+        if "lat" in rows:
+            south, north, west, east = (float(way(rows[axis])) for axis in ("lat", "lon") for way in (np.min, np.max))
+            extents[subject] = own = south - 1, north + 1, west - 1, east + 1
+            if min(north, _INDIA[1]) - max(south, _INDIA[0]) > 12 < min(east, _INDIA[3]) - max(west, _INDIA[2]):
+                extents[subject] = min(own[0], 6), max(own[1], 38), min(own[2], 67), max(own[3], 98)
+    return extents
 
 
 def _scale(column: str, rows: Any, results: Results) -> Scale:
     first = results.scores[results.scores["subject"] == rows["subject"].iloc[0]].iloc[0]
     units, rain = first["units"], first["variable"] == "rain"
     if column == "correlation":
-        return Scale((-0.6, -0.4, -0.2, 0, 0.2, 0.4, 0.6, 0.8), _colours("PuOr", 0.15, 0.97, 9), "")
+        return Scale((-0.2, 0, 0.2, 0.4, 0.6, 0.7, 0.8, 0.9), (*_NEGATIVE, *_colours("Purples", 0.1, 1, 7)), "")
     if column == "me":
         reach = _range(rows[column].abs())[1]
         edges = tuple(edge for edge in MaxNLocator(8, symmetric=True).tick_values(-reach, reach) if abs(edge) > 1e-9)
         return Scale(_tidy(edges), _colours("BrBG" if rain else "RdBu_r", 0.05, 0.95, len(edges) + 1), units)
     if rain and column != "rmse":
-        named = ": IMD's classes" * bool(first["window_hours"] == 24)
-        return Scale(RAIN_EDGES, tuple(to_hex(rain_colours()[0](n)) for n in range(len(RAIN_EDGES) + 1)), units + named)
+        colours = tuple(to_hex(rain_colours()[0](place)) for place in range(len(RAIN_CLASSES)))
+        return Scale(RAIN_EDGES, colours, units, RAIN_CLASSES if first["window_hours"] == 24 else ())
     values = rows[["observed_mean", "forecast_mean"]] if column.endswith("_mean") else rows[column]
     edges = _tidy(MaxNLocator(8).tick_values(*_range(values))[1:-1])
     return Scale(edges, _colours("YlOrBr" if column == "rmse" else "viridis", 0.05, 0.95, len(edges) + 1), units)

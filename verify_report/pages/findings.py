@@ -14,6 +14,7 @@ from verify_report.views import held
 
 _OPPOSITE = {"better": "worse", "worse": "better"}
 _MOST_NAMED = 5
+_STATES = {"waiting": "await data", "failed": "failed", "missing": "have no forecast"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,48 +89,54 @@ def best(contest: Contest) -> Iterator[str]:
             winner = contest.winner(region, lead)
             rivals = tuple(model for model in models if winner and model != winner)
             outcomes[winner, rivals, bool(winner) or contest.tested(region, lead)].append(lead)
-    parts = []
     for (winner, rivals, tested), own in outcomes.items():
+        start = f"By {contest.name} at {spans(own, leads)},"
         if winner:
-            parts.append(f"{winner} was significantly better than {listed(rivals)} at {spans(own, leads)}")
+            yield f"{start} {winner} was significantly better than {listed(rivals)}."
         elif tested:
-            parts.append(f"no model was significantly better than all the others at {spans(own, leads)}")
+            yield f"{start} no model was significantly better than all the others."
         else:
-            parts.append(f"the common cases do not allow a test of all the models at {spans(own, leads)}")
-    if parts:
-        yield f"By {contest.name}, {'; '.join(parts)}."
+            yield f"{start} not all the models can be tested: that needs 10 common days and the same points."
+
+
+def pairwise(contest: Contest) -> Iterator[str]:
+    """What can still be said at the leads that have no winner."""
+    region, leads = contest.chosen["region"], contest.leads
+    beaten: dict[tuple[str, str], list[str]] = defaultdict(list)
+    undecided = [lead for lead in leads if not contest.winner(region, lead)]
+    for model, other in itertools.permutations(held(contest.rows["model"]), 2):
+        own = [lead for lead in undecided if contest.verdicts.get((model, other, region, lead)) == "better"]
+        if own and not {model, other} & {*REFERENCES}:
+            beaten[model, spans(own, leads)].append(other)
+    for (model, when), others in beaten.items():
+        yield f"By {contest.name} at {when}, {model} was significantly better than {listed(others)}."
 
 
 def where(contest: Contest) -> Iterator[str]:
     lead = contest.leads[0]
-    places = [
-        r for (r, at), models in contest.entrants.items() if at == lead and r != contest.chosen["region"] and models[1:]
-    ]
+    whole = {contest.chosen["region"], "domain", "mainland"}
+    places = [r for (r, at), models in contest.entrants.items() if at == lead and r not in whole and models[1:]]
     won = defaultdict(list)
     for region in places:
         if winner := contest.winner(region, lead):
             won[winner].append(region)
-    parts = []
-    for model, own in sorted(won.items(), key=lambda item: -len(item[1])):
-        named = ("among them " if len(own) > _MOST_NAMED else "") + "; ".join(own[:_MOST_NAMED])
-        parts.append(f"{model} was significantly the best in {len(own)} ({named})")
-    if rest := len(places) - sum(map(len, won.values())):
-        parts.append(f"no model was shown to be the best in {f'the other {rest}' if won else 'any'}")
     if places:
-        yield f"Of the {len(places)} other regions, by {contest.name} at {lead.lower()}, {listed(parts)}."
+        start = f"By {contest.name} at {lead.lower()}, a model was shown to be the best in"
+        yield f"{start} {sum(map(len, won.values())) or 'none'} of the other regions ({len(places)} were compared)."
+    for model, own in sorted(won.items(), key=lambda item: -len(item[1])):
+        rest = f"; and {len(own) - _MOST_NAMED} more" * (len(own) > _MOST_NAMED)
+        yield f"{model} was significantly the best in {'; '.join(own[:_MOST_NAMED])}{rest}."
 
 
 def against_references(contest: Contest) -> Iterator[str]:
-    region = contest.chosen["region"]
-    for model in held(contest.rows["model"]):
-        parts = []
-        for reference in () if model in REFERENCES else REFERENCES:
-            keys = {lead: (model, reference, region, lead) for lead in contest.leads}
-            verdicts = {lead: contest.verdicts[key] for lead, key in keys.items() if key in contest.verdicts}
-            if verdicts:
-                parts.append(_reach(reference, verdicts))
-        if parts:
-            yield f"By {contest.name}, {model} {'; it '.join(parts)}."
+    region, leads = contest.chosen["region"], contest.leads
+    for reference in REFERENCES:
+        alike = defaultdict(list)
+        for model in held(contest.rows["model"]):
+            keys = {lead: (model, reference, region, lead) for lead in leads}
+            if verdicts := {lead: contest.verdicts[key] for lead, key in keys.items() if key in contest.verdicts}:
+                alike[_reach(reference, verdicts)].append(model)
+        yield from (f"By {contest.name}, {listed(models)} {words}." for words, models in alike.items())
 
 
 def _reach(reference: str, verdicts: Mapping[str, str | None]) -> str:
@@ -143,7 +150,7 @@ def _reach(reference: str, verdicts: Mapping[str, str | None]) -> str:
         words = f"beat {reference} out to {better[-1].lower()}" + ", the last lead compared" * (better == leads)
     else:
         words = f"beat {reference} at {spans(better, leads)} only"
-    return words + (f", and was significantly worse at {spans(worse, leads)}" if worse else "")
+    return words + (f", and did significantly worse at {spans(worse, leads)}" if worse else "")
 
 
 def since_last_year(contest: Contest) -> Iterator[str]:
@@ -154,7 +161,7 @@ def since_last_year(contest: Contest) -> Iterator[str]:
         changes = {verdict: held(rows[rows["verdict"] == verdict]["lead"]) for verdict in ("better", "worse")}
         parts = [f"significantly {word} at {spans(own, contest.leads)}" for word, own in changes.items() if own]
         if parts:
-            yield f"By {contest.name}, {model} was {listed(parts)} than on the same dates a year earlier."
+            yield f"By {contest.name}, {model} was {listed(parts)} than a year earlier."
         elif rows["verdict"].notna().any():
             yield f"By {contest.name}, {model} showed no significant change."
         else:
@@ -163,31 +170,20 @@ def since_last_year(contest: Contest) -> Iterator[str]:
 
 def completeness(results: Results) -> Iterator[str]:
     own = results.coverage[~results.coverage["model"].isin(REFERENCES)]
-    done, total = own["done"].sum(), own[["done", "waiting", "failed", "missing"]].to_numpy().sum()
+    total = own[["done", *_STATES]].to_numpy().sum()
     others = [f"{own[state].sum():,} {words}" for state, words in _STATES.items() if own[state].sum()]
-    yield f"Of the {total:,} forecast windows on record for these dates, {done:,} were verified" + (
-        f"; {listed(others)}." if others else "."
-    )
-    days = (results.last - results.first).days + 1
+    rest = f"; {listed(others)}" if others else ""
+    yield f"Of the {total:,} forecast windows on record for these dates, {own['done'].sum():,} were verified{rest}."
+    days, short = (results.last - results.first).days + 1, defaultdict(list)
     daily = own[own["window_hours"].le(24) & ~own["storms"]]
-    if short := {
-        row.model: row.days for row in daily.sort_values("days", ascending=False).itertuples() if row.days < days
-    }:
-        yield (
-            f"Of the period's {days} days, results cover as few as "
-            + listed([f"{n} for {m}" for m, n in short.items()])
-            + "."
-        )
-    states = Counter(results.gaps["state"]) if len(results.gaps) else Counter()
-    counts = [f"{count} {state}" for state, count in sorted(states.items())]
-    yield (
-        f"Cycles of these dates that are not complete: {listed(counts)}."
-        if counts
-        else "No cycle on record is missing or failed."
-    )
-
-
-_STATES = {"waiting": "await data", "failed": "failed", "missing": "have no forecast"}
+    for model, least in daily.groupby("model", observed=True)["days"].min().items():
+        short[least].append(model)
+    if counts := [f"{least} for {listed(models)}" for least, models in short.items() if least < days]:
+        yield f"The period has {days} days. Days with results, of the least complete variable: {'; '.join(counts)}."
+    if counts := [f"{count} {state}" for state, count in sorted(Counter(results.gaps["state"]).items())]:
+        yield f"Incomplete cycles of these dates: {listed(counts)}. The page of facts lists them."
+    else:
+        yield "No cycle on record is missing or failed."
 
 
 def listed(words: Sequence[str]) -> str:
@@ -195,7 +191,8 @@ def listed(words: Sequence[str]) -> str:
 
 
 def spans(some: Sequence[str], leads: Sequence[str]) -> str:
-    """Such as "day 1 to day 3 and day 5"."""
+    """Such as "days 1 to 3 and 5"."""
     runs = [list(run) for inside, run in itertools.groupby(leads, lambda lead: lead in some) if inside]
     parts = [part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run)]
-    return listed(parts or some).lower()
+    words = listed(parts or some).lower()
+    return f"days {words.replace('day ', '')}" if words.count("day ") > 1 else words

@@ -139,7 +139,16 @@ def scorecard_page(results: Results) -> list[Page]:
         table = long_table(name, cards, *more, split=("subject", "pair"))
         shared: dict[str, Any] = {"lines": (Line("difference"),), "caption": caption}
         blocks += [
-            Chart(f"Every score{words}", table, "grid", "lead", rows=("measure", "event"), choices=("pair",), **shared),
+            Chart(
+                f"Every score{words}",
+                table,
+                "grid",
+                "lead",
+                rows=("measure", "event"),
+                choices=("pair",),
+                printed_for_each="pair",
+                **shared,
+            ),
             Chart(
                 f"Every region{words}", table, "grid", "lead", rows=("region",), choices=("pair", "measure"), **shared
             ),

@@ -77,6 +77,7 @@ def ensemble_page(results: Results) -> list[Page]:
             long_table("ranks", ranks, "rank"),
             "bars",
             "rank",
+            up="Share of the pairs",
             across="Rank of the observation among the members",
             caption="Flat is ideal; a U means too little spread. Ties share their ranks.",
         ),

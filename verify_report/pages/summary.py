@@ -22,8 +22,8 @@ _METHODS = (
     "they are too narrow. Two intervals may overlap though the difference is significant, since the models share "
     "their weather.",
     "Two models are compared on the cases that both have. A difference is significant if it passes Benjamini and "
-    "Hochberg's test at 5 % among all the rows of those two models' scorecard. A model is called the best only if it "
-    "is significantly better than each other model that has that lead.",
+    "Hochberg's test at 5 % among all the rows of those two models' scorecard for that variable. A model is called "
+    "the best only if it is significantly better than each other model that has that lead.",
     "Persistence is the latest observation of the same window that existed at the start. Climatology is made from the "
     "observations of other years. A change since last year may come from the weather, and not from the model.",
     "Point maps and distributions are made from the kept fields, with no weights. India's outlines follow the Survey "
@@ -52,32 +52,30 @@ def contests(results: Results, subject: str, preferred: Mapping[str, str]) -> li
 
 
 def first_page(results: Results, table: Table, preferred: Mapping[str, Mapping[str, str]]) -> Page:
-    blocks: list[Block] = []
-    for place, (subject, chosen) in enumerate(preferred.items()):
-        if not (own := contests(results, subject, chosen)):
-            continue
-        scope = f"{subject}; {chosen['region']}; starts at {chosen['cycle']}"
-        answers = list(_answers(own))
-        if place:
-            blocks.append(
-                Text(scope, [line for _, lines in answers for line in lines] or ["No comparison is possible."])
-            )
-        else:
-            blocks.append(Text("In brief", [f"These answers are for {scope}. Other variables, if any, follow."]))
-            blocks += [Text(question, lines or [_NOTHING[question]], wide=False) for question, lines in answers]
-            blocks.append(Text("How complete were the data?", list(findings.completeness(results))))
-            for contest in own:
-                title, where = (
-                    f"{_capital(contest.name)} against lead",
-                    {"score": [contest.score], "subject": [subject]},
-                )
-                chart = Chart(title, table, "lines", "lead", across="Lead", caption=INTERVALS, where=where)
-                blocks += [chart] * has_data(chart)
-        blocks += [_numbers(contest) for contest in own[: 1 if place else None]]
-    if not any(isinstance(block, Sheet) for block in blocks):
-        blocks.append(Text("How complete were the data?", list(findings.completeness(results))))
+    """The first variable is answered question by question, and each other one in a few lines."""
     introduction = "Each statement is computed, and claims a difference only where it is statistically significant."
+    blocks: list[Block] = [Text("How complete were the data?", list(findings.completeness(results)))]
+    subjects = [own for subject, chosen in preferred.items() if (own := contests(results, subject, chosen))]
+    for own in subjects[:1]:
+        introduction = f"For {_scope(own[0])}. {introduction}"
+        blocks[:0] = [Text(question, lines or [_NOTHING[question]], wide=False) for question, lines in _answers(own)]
+        charts = [_chart(contest, table) for contest in own]
+        blocks += [*filter(has_data, charts), *map(_numbers, own)]
+    for own in subjects[1:]:
+        lines = [line for _, lines in _answers(own) for line in lines] or ["There is nothing to compare it with."]
+        numbers = _numbers(own[0])
+        blocks += [Text(_scope(own[0]), lines, numbers.wide), numbers]
     return Page("index", "Summary", blocks, introduction, interactive=False)
+
+
+def _scope(contest: Contest) -> str:
+    return "{subject}, in the region {region}, from the {cycle} starts".format_map(contest.chosen)
+
+
+def _chart(contest: Contest, table: Table) -> Chart:
+    title = f"{_capital(contest.name)} against lead"
+    where = {"score": [contest.score], "subject": [contest.chosen["subject"]]}
+    return Chart(title, table, "lines", "lead", across="Lead", caption=INTERVALS, where=where)
 
 
 _NOTHING = {
@@ -89,9 +87,10 @@ _NOTHING = {
 
 
 def _answers(own: Sequence[Contest]) -> Iterator[tuple[str, list[str]]]:
-    askers = (findings.best, findings.where, findings.against_references, findings.since_last_year)
-    for question, ask in zip(_NOTHING, askers, strict=True):
-        yield question, [line for contest in (own if ask is findings.best else own[:1]) for line in ask(contest)]
+    first, *events = own
+    best = [*findings.best(first), *findings.pairwise(first), *(line for c in events for line in findings.best(c))]
+    others = (findings.where, findings.against_references, findings.since_last_year)
+    return zip(_NOTHING, [best, *(list(ask(first)) for ask in others)], strict=True)
 
 
 def _numbers(contest: Contest) -> Sheet:
@@ -105,9 +104,8 @@ def _numbers(contest: Contest) -> Sheet:
     title = ", ".join(filter(None, (rows["measure"].iloc[0], contest.chosen.get("event"))))
     scope = " · ".join(contest.chosen[name] for name in ("subject", "cycle", "region"))
     few = " * rests on fewer than 10 observed events." * bool((rows["few_events"] == 1).any())
-    return Sheet(
-        title, ["Model", *leads, "Cases"], body, f"{scope}. Each model on its own cases: this is no ranking.{few}"
-    )
+    caption = f"{scope}. Each model on its own cases: this is no ranking.{few}"
+    return Sheet(title, ["Model", *leads, "Cases"], body, caption, wide=len(leads) > 5)
 
 
 def _capital(words: str) -> str:

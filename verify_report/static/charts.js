@@ -28,6 +28,9 @@ function drawChart(box, chart, rows) {
   const places = dated ? [] : [...new Set(rows.map(at))].sort((a, b) => a - b);
   const room = 0.8 * Math.min(1, ...places.slice(1).map((place, n) => place - places[n])) / models.length;
   const traces = [], key = new Map();
+  // Points are labelled on the line that has the most room.
+  const spread = (model) => span(rows.flatMap((row) => (row.model === model ? row[chart.lines[0].column] ?? [] : []))).reduce((a, b) => b - a);
+  const labelled = [...models].sort((a, b) => spread(b) - spread(a))[0];
   models.forEach((model, place) => {
     const own = sortedBy(chart, rows.filter((row) => row.model === model), chart.rows.length ? chart.rows : [chart.x]);
     const style = REPORT.styles[model], apart = (place - (models.length - 1) / 2) * room;
@@ -39,7 +42,7 @@ function drawChart(box, chart, rows) {
       const kept = own.filter((row) => row[line.column] != null);
       if (!kept.length) continue;
       if (chart.kind === "boxes") traces.push(boxTrace(chart, kept, x, look));
-      else traces.push(valueTrace(chart, dated ? withGaps(own) : chart.guide ? kept : own, x, line, look, !place));
+      else traces.push(valueTrace(chart, dated ? withGaps(own) : chart.guide ? kept : own, x, line, look, model === labelled));
       key.set(name, look);
     }
   });
@@ -73,10 +76,10 @@ function valueTrace(chart, rows, x, line, look, labelled) {
   }
   if (chart.kind === "bars") return { ...trace, type: "bar", width: look.room, marker: { color: look.color } };
   const symbol = rows.map((row) => (line.observed ? "circle" : SYMBOLS[look.marker]) + (row.few_events ? "-open" : ""));
-  const marker = { color: look.color, symbol, size: rows.length > 25 ? 4 : rows.length > 1 ? 7 : 11 };
+  const marker = { color: look.color, symbol, size: rows.length > 25 ? 4 : rows.length > 1 ? 8 : 11 };
   if (chart.kind === "points") return { ...trace, mode: "markers", marker: { ...marker, opacity: 0.5 } };
   const labels = labelled && chart.rows.length
-    ? { mode: "lines+markers+text", text: rows.map((row) => literal(row[chart.rows[0]])), textposition: "middle right", textfont: { size: 9 } }
+    ? { mode: "lines+markers+text", text: rows.map((row) => literal(row[chart.rows[0]])), textposition: "middle right", textfont: { size: 10 }, cliponaxis: false }
     : {};
   return { ...trace, mode: "lines+markers", marker, line: { color: look.color, width: 1.8, dash: look.dashed ? "dash" : "solid" }, ...labels };
 }
@@ -104,6 +107,7 @@ function layoutOf(chart, rows, names, width) {
     const tickvals = names.map((_, n) => n).filter((n) => n % Math.ceil(names.length / 12) === 0);
     Object.assign(layout.xaxis, {
       tickvals, ticktext: tickvals.map((n) => literal(names[n])), range: [-0.5, names.length - 0.5], zeroline: false, showgrid: false,
+      ticklabeloverflow: "allow", autotickangles: [0, -35, -90],
     });
   }
   if (chart.x === "date") Object.assign(layout.xaxis, { type: "date", tickformat: "%e %b", ...(held(chart, rows, "date").length < 8 && { dtick: 864e5 }) });

@@ -7,11 +7,10 @@ function drawMaps(box, chart, rows, line, scale) {
   const classOf = (value) => (value == null ? null : scale.edges.filter((edge) => value >= edge).length);
   const colourOf = (value) => scale.colours[classOf(value)] ?? MISSING;
   const placed = rows[0].lat != null;
-  const [lons, lats] = placed
-    ? ["lon", "lat"].map((name) => span(rows.map((row) => row[name]))).map(([low, high]) => [low - 1, high + 1])
-    : [[67, 98], [6, 38]];
+  const extent = chart.extents[rows[0].subject], lats = extent.slice(0, 2), lons = extent.slice(2);
   const panels = held(chart, rows, chart.x).map((name) => ({ name, area: element("div") }));
   const classes = scale.colours.map((colour, n) => element("span", { style: `background: ${colour}` },
+    element("small", { className: n > 3 ? "light" : "" }, scale.names[n] ?? ""),
     element("b", {}, String(scale.edges[n] ?? "").replace("-", "−"))));
   box.append(
     element("div", { className: "scale" }, [line.label, scale.label].filter(Boolean).join(", "), element("div", {}, ...classes)),

@@ -1,0 +1,52 @@
+"""How long a season's report takes: three models, ten leads and India's 41 regions on IMD's grid, all synthetic.
+
+Run `python -m benchmarks.report FOLDER` from the checkout. The results are made once and kept in the folder.
+"""
+
+import resource
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from db.report_basis import scored_dates
+from db.series import snapshot
+from tasks.reporting import write_report
+from tests.report.world import days, store
+from verify_core.config import load_config
+from verify_core.periods import Period
+from verify_core.readers.imd import LAYOUTS
+from verify_core.regions.india import INDIA
+
+ERRORS = {"first": 0.08, "second": 0.1, "third": 0.14}
+SEASON = Period.season("monsoon-2025")
+GRID = LAYOUTS["imd-rain-0.25"].grid
+CONFIG = "".join(f'[models.{name}]\ncycles = [0]\nmax_lead_hours = 243\nfiles = "none"\n' for name in ERRORS) + (
+    f'[observations.gauges]\nfiles = "none"\n[[verify]]\nmodels = {list(ERRORS)}\nvariable = "rain"\n'
+    'against = "gauges"\nregions = ["India", "homogeneous", "subdivisions"]\n'
+)
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "verify.toml").write_text(CONFIG)
+    config = load_config(folder / "verify.toml")
+    with snapshot(config) as connection:
+        filled = scored_dates(connection, SEASON)
+    sea = np.where(np.isin(np.arange(GRID.size), INDIA.cells(GRID)), 0, np.nan).reshape(GRID.shape)
+    for seed, entry in enumerate(() if filled else config.verifications):
+        cycles, error = days("2025-05-31", 122), ERRORS[entry.model.name]
+        store(config, entry, cycles, error, seed=seed, grid=GRID, correct=lambda _, values: values + sea)
+    started, used = time.perf_counter(), time.process_time()
+    first_page = write_report(config, SEASON, folder / "report")
+    elapsed, used = time.perf_counter() - started, time.process_time() - used
+    loaded = [first_page, *first_page.parent.glob("assets/index-*"), first_page.parent / "assets/report.css"]
+    sizes = [sum(path.stat().st_size for path in paths) / 1e6 for paths in (loaded, first_page.parent.rglob("*.*"))]
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    print(f"{elapsed:.0f} s, with {used:.0f} s of processor time outside the database, and {memory:.1f} GB of memory")
+    print(f"first page {sizes[0]:.2f} MB; the whole folder {sizes[1]:.0f} MB")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,52 @@
+"""The long table of scores as a file, in the format that its suffix names."""
+
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from verify_core.errors import ConfigError, FileError
+from verify_core.storage import write_bytes
+from verify_report.spreadsheets import csv_bytes
+
+_NO_INTEGER = -2_147_483_647
+
+
+def check_suffix(path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise ConfigError(f"{path}: name a file that ends in .csv, .parquet or .nc")
+
+
+def export(frame: Any, path: Path, attributes: Mapping[str, str]) -> None:
+    """Whole or not at all. CSV has no place for the attributes."""
+    check_suffix(path)
+    frame.attrs = dict(attributes)
+    try:
+        write_bytes(path, _FORMATS[path.suffix.lower()](frame))
+    except OSError as error:
+        raise FileError(path, f"it cannot be written: {error.strerror}") from None
+
+
+def _netcdf(frame: Any) -> bytes:
+    """Each column is a variable along `row`: a cube of all the labels would be almost empty."""
+    import xarray as xr
+
+    table, encoding = xr.Dataset(attrs=frame.attrs), {}
+    for name, column in frame.items():
+        if column.dtype.kind in "fiub":
+            table[name] = "row", column.to_numpy(float, na_value=float("nan"))
+            whole = {"dtype": "int64", "_FillValue": _NO_INTEGER} if column.dtype.kind != "f" else {}
+            encoding[name] = {"zlib": True, **whole}
+        else:
+            table[name] = "row", column.astype("string").fillna("").to_numpy(str)
+            encoding[name] = {"zlib": True, "dtype": "S1"}
+    with tempfile.TemporaryDirectory() as folder:
+        table.to_netcdf(draft := Path(folder, "table.nc"), engine="netcdf4", encoding=encoding)
+        return draft.read_bytes()
+
+
+_FORMATS: dict[str, Callable[[Any], bytes]] = {
+    ".csv": csv_bytes,
+    ".parquet": lambda frame: frame.to_parquet(index=False),
+    ".nc": _netcdf,
+}
