@@ -1,5 +1,6 @@
 """The flow that issues the weekly, monthly and seasonal reports, and revises those whose inputs have changed."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from prefect import flow
@@ -7,6 +8,8 @@ from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
 
 from tasks.report_tasks import find_due_reports, issue
+from tasks.reporting import section_of
+from verify_core.config import Config
 
 
 @flow(name="issue-reports", flow_run_name="issue reports", persist_result=False)
@@ -17,3 +20,10 @@ def issue_reports(config: str) -> State[Any]:
     faults = [f"{name} failed: {state.message}" for name, state in states.items() if not state.is_completed()]
     message = "; ".join([f"issued {', '.join(map(str, links))}" if links else "no report is new or changed", *faults])
     return (Failed if faults else Completed)(message=message)
+
+
+def described_reports(config: Config) -> Iterator[dict[str, Any]]:
+    """The deployment, unless no kind of report is wanted."""
+    if (section := section_of(config)).issue:
+        daily = {"cron": f"0 {section.hour} * * *", "timezone": "UTC", "slug": "daily"}
+        yield {"name": "reports", "entrypoint": "flows.reports.issue_reports", "parameters": {}, "schedules": [daily]}

@@ -28,7 +28,10 @@ def map_figure(atlas: Atlas, view: View, line: Line, width: float) -> Figure:
     tall = min((width / columns - 0.2) * 1.08 * (north - south) / (east - west), 2.0)
     figure = Figure(figsize=(width, lines * (tall + 0.42) + 0.6), layout="compressed")
     colours = ListedColormap(scale.colours).with_extremes(bad=MISSING)
-    paint = {"cmap": colours, "norm": BoundaryNorm(np.arange(len(scale.colours) + 1) - 0.5, len(scale.colours))}
+    paint: dict[str, Any] = {
+        "cmap": colours,
+        "norm": BoundaryNorm(np.arange(len(scale.colours) + 1) - 0.5, len(scale.colours)),
+    }
     for place, panel in enumerate(panels):
         axes = figure.add_subplot(lines, min(columns, len(panels)), place + 1, facecolor=MISSING)
         rows = frame[frame[view.chart.x] == panel]
@@ -42,7 +45,7 @@ def map_figure(atlas: Atlas, view: View, line: Line, width: float) -> Figure:
         axes.set_title(literal(panel), fontsize=9)
     bar = figure.colorbar(
         ScalarMappable(**paint), ax=figure.axes, location="bottom", shrink=0.95 if scale.names else 0.7, aspect=35
-    )  # type: ignore[arg-type]
+    )
     bar.set_ticks([n + 0.5 for n in range(len(scale.edges))], labels=[f"{edge:g}" for edge in scale.edges], fontsize=8)
     for place, name in enumerate(scale.names):
         bar.ax.text(place, 0.45, name, color="white" if place > 3 else "black", size=6, ha="center", va="center")

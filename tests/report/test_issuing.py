@@ -1,6 +1,7 @@
 """Folders, numbers, revisions and the schedule."""
 
 import json
+import pkgutil
 import shutil
 from datetime import UTC, date, datetime
 
@@ -114,10 +115,12 @@ def test_a_report_is_due_once_its_period_has_been_over_for_two_days(bare_site):
 
 
 def test_the_flow_issues_what_is_due_once(site, monkeypatch):
-    from flows.reports import issue_reports
+    from flows.reports import described_reports, issue_reports
 
     configure_reports(monkeypatch, issue=["weekly"])
-    score(site, f"{datetime.now(UTC) - 20 * DAY:%Y-%m-%d}", 1)
+    config = score(site, f"{datetime.now(UTC) - 20 * DAY:%Y-%m-%d}", 1)
+    (entry,) = described_reports(config)
+    assert (pkgutil.resolve_name(entry["entrypoint"]), entry["schedules"][0]["cron"]) == (issue_reports, "0 10 * * *")
     first, second = (issue_reports(str(site.config), return_state=True) for _ in range(2))
     (pdf,) = site.folder.glob("reports/0001-*/r1/report.pdf")
     assert first.message == f"issued {pdf.parent.relative_to(site.folder / 'reports')}"
