@@ -1,14 +1,19 @@
 """Options that say how to read files, for the commands that take files in place of a configuration."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
+from typer.core import TyperCommand
 
-from verify_core.errors import ConfigError
+from verify_core.errors import ConfigError, FileError
 from verify_core.names import suggestion
 
 if TYPE_CHECKING:
+    from verify_core.adhoc import Side
     from verify_core.matching.reading import Reading
 
 Files = Annotated[list[str], typer.Option(metavar="FILE", help="A file or a quoted glob; repeatable.")]
@@ -23,6 +28,34 @@ Table = Annotated[
     list[str] | None,
     typer.Option(metavar="KEY=VALUE", help="Decides what a station table leaves open, as date_order=day-first."),
 ]
+
+
+class ManyFiles(TyperCommand):
+    """Lets --forecast and --observed be followed by several files, as when the shell expands a glob."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        for argument in args:
+            if not argument.startswith("-") and spread[-2:-1] in (["--forecast"], ["--observed"]):
+                spread.append(spread[-2])
+            spread.append(argument)
+        return super().parse_args(ctx, spread)
+
+
+@contextmanager
+def naming_options(forecast: "Side", observed: "Side") -> Iterator[None]:
+    """Readers' messages name keys of the configuration. Name the options that stand for them."""
+    try:
+        yield
+    except FileError as fault:
+        from verify_core.config.stations import TableSection
+
+        sides = {"forecast": forecast, "observed": observed}
+        side = next((name for name, side in sides.items() if any(f.path == fault.path for f in side.files)), "observed")
+        options = {key: f"--{side}-{key}" for key in ("format", "units", "missing", "accumulation")}
+        options |= {"fields": f"--{side}-field", **{key: f"--table {key}" for key in TableSection.model_fields}}
+        cause = fault.cause.replace(", or set `bucket_hours`", "")
+        raise FileError(fault.path, re.sub(r"`(\w+)`", lambda key: options.get(key[1], key[0]), cause)) from None
 
 
 def reading_of(

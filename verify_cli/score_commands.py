@@ -2,15 +2,23 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from verify_cli.file_options import Accumulation, FieldName, FileFormat, Files, Missing, Table, Units, reading_of
+from verify_cli.file_options import (
+    Accumulation,
+    FieldName,
+    FileFormat,
+    Files,
+    ManyFiles,
+    Missing,
+    Table,
+    Units,
+    naming_options,
+    reading_of,
+)
 from verify_cli.options import Format, OutputFormat, Regions, Scores, listed, region_list
-
-if TYPE_CHECKING:
-    pass
 from verify_cli.spatial_commands import Changes, Methods, Scales
 
 app = typer.Typer()
@@ -27,7 +35,7 @@ class Weights(StrEnum):
     AREA = "area"
 
 
-@app.command()
+@app.command(cls=ManyFiles)
 def score(
     forecast: Files,
     observed: Files,
@@ -75,7 +83,7 @@ def score(
     """Score forecast files against observation files, with no database."""
     from verify_cli.case_output import print_cases
     from verify_cli.pair_tables import print_pairs
-    from verify_core.adhoc import Side, cases_of, common_variable
+    from verify_core.adhoc import Side, cases_of, with_lone_fields
     from verify_core.comparing import Comparison, probability_fields
     from verify_core.matching.choosing import WindowChoice
     from verify_core.regions import regions_given
@@ -83,7 +91,6 @@ def score(
     from verify_core.spatial.settings import METHODS, Spatial
     from verify_core.statistics.summing import Scoring
     from verify_core.statistics.thresholds import parse_thresholds
-    from verify_core.variables import built_in
     from verify_core.windows import parse_time
 
     wanted = scores_named(listed(scores))
@@ -93,8 +100,8 @@ def score(
     )
     seen = reading_of(observed_format, observed_field, observed_units, observed_missing, observed_accumulation, table)
     sides = Side.of(forecast, predicted), Side.of(observed, seen)
-    # Any other name is that of a scalar in the files, in the observation's units.
-    quantity = (built_in(variable) or sides[1].own_variable(variable)) if variable else common_variable(*sides)
+    with naming_options(*sides):
+        forecasts, observations, quantity = with_lone_fields(*sides, variable)
     scoring = Scoring(
         quantity,
         parse_thresholds(thresholds or quantity.thresholds),
@@ -110,8 +117,9 @@ def score(
         spatial = section.spatial(quantity, thresholds_given=bool(thresholds))
     comparison = Comparison(scoring, grid, matching.value if matching else None, events, spatial)
     choice = WindowChoice(window_hours, window_ends, parse_time(end) if end else None)
-    cases = cases_of(*sides, comparison, choice)
-    if pairs:
-        print_pairs(((case, comparison) for case in cases), form)
-    else:
-        print_cases(cases, comparison, wanted, form, objects=objects, figures=figures)
+    cases = cases_of(forecasts, observations, comparison, choice)
+    with naming_options(*sides):
+        if pairs:
+            print_pairs(((case, comparison) for case in cases), form)
+        else:
+            print_cases(cases, comparison, wanted, form, objects=objects, figures=figures)

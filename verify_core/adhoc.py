@@ -2,27 +2,32 @@
 
 import glob
 import itertools
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+import logging
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 from verify_core.comparing import Case, Comparison
 from verify_core.errors import ConfigError, InputError
-from verify_core.fields import Field, is_control
+from verify_core.fields import Field
 from verify_core.grids import Grid
 from verify_core.matching.building import build
 from verify_core.matching.catalogues import absence, catalogue, scanned
 from verify_core.matching.choosing import WindowChoice, common_windows
 from verify_core.matching.holdings import Holdings
+from verify_core.matching.members import as_members
 from verify_core.matching.pairing import verification_grid
 from verify_core.matching.patterns import SourceFile
 from verify_core.matching.reading import Reading
-from verify_core.matching.timing import with_periods
+from verify_core.matching.timing import as_imd_days, refuse_running_totals, with_periods
+from verify_core.readers.formats import format_of
 from verify_core.readers.records import Record
-from verify_core.variables import RAIN, Variable, variable_of
+from verify_core.units import conversion, rain_factor
+from verify_core.variables import RAIN, Variable, built_in, variable_of
 from verify_core.windows import Window, show_time
+
+_log = logging.getLogger(__name__)
 
 _NO_TIME = datetime(2000, 1, 1, tzinfo=UTC)
 
@@ -39,6 +44,8 @@ class Side:
         paths: dict[Path, Path] = {}
         for pattern in patterns:
             found = [pattern] if Path(pattern).exists() else sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207
+            if Path(pattern).is_dir():
+                found = sorted(map(str, Path(pattern).glob("[!.]*")))
             found = [name for name in found if Path(name).is_file() and not name.endswith(".idx")]
             if not found:
                 raise ConfigError(f"no file matches '{pattern}'")
@@ -62,6 +69,13 @@ class Side:
         held = {record.quantity or record.name for record in itertools.chain.from_iterable(records)}
         found = dict.fromkeys(filter(None, map(variable_of, sorted(held))))
         return [variable for variable in found if held >= set(variable.quantities)]
+
+    def lone_field(self) -> Record | None:
+        """A record of the files' only field, if the product does not know what that is."""
+        records = [r for file in self.files for r in scanned(file, None, self.reading.format, self.reading.table)]
+        if len({record.name for record in records}) != 1 or records[0].quantity:
+            return None
+        return replace(records[0], units=self.reading.units or records[0].units)
 
     def own_variable(self, name: str) -> Variable:
         """A scalar that is not built in, as these files describe it."""
@@ -92,27 +106,62 @@ def common_variable(forecast: Side, observed: Side) -> Variable:
     return next(iter(common or (seen if len(seen) == 1 else predicted if len(predicted) == 1 else ())), RAIN)
 
 
+def with_lone_fields(forecast: Side, observed: Side, name: str | None) -> tuple[Side, Side, Variable]:
+    """The variable, and the sides that give it. A side's only field is taken for it, if its units allow."""
+    if name and not built_in(name):
+        # Any other name is that of a scalar in the files, in the observation's units.
+        return forecast, observed, observed.own_variable(name)
+    variable = built_in(name or "") or common_variable(forecast, observed)
+    lone = [None if side.reading.field or side.has(variable) else side.lone_field() for side in (forecast, observed)]
+    first, second = lone
+    if not name and first and second and not (_may_be(first, variable) and _may_be(second, variable)):
+        variable = Variable(second.name, second.units or "", second.statistic or "instant")
+    sides = [forecast, observed]
+    for index, record in enumerate(lone):
+        if record and _may_be(record, variable):
+            if record.name != variable.name:
+                _log.warning("%s: its only field, '%s', is taken as %s", record.path, record.name, variable.name)
+            sides[index] = replace(sides[index], reading=replace(sides[index].reading, field=record.name))
+    return sides[0], sides[1], variable
+
+
+def _may_be(record: Record, variable: Variable) -> bool:
+    """GRIB's codes leave no doubt that a field is not a built-in variable."""
+    if variable.components or (built_in(variable.name) and format_of(record.path).name == "grib"):
+        return False
+    if not record.units:
+        return True
+    if variable != RAIN:
+        return conversion(record.units, variable.units) is not None
+    # Rain can be in metres or metres a second, but so are heights and winds.
+    return bool(rain_factor(record.units, 24)) and (1, 0) not in (conversion(record.units, u) for u in ("m", "m/s"))
+
+
 def cases_of(forecast: Side, observed: Side, comparison: Comparison, choice: WindowChoice) -> Iterator[Case]:
     variable, given = comparison.scoring.variable, comparison.forecast_variable
-    forecasts, observations = forecast.records(given), observed.records(variable)
-    timed = bool(choice.end) or any(record.end for record in forecasts + observations)
-    hours_known = bool(choice.hours) or any(record.start for record in forecasts + observations)
-    forecasts, observations = (
-        _timed(forecasts, given, forecast.reading, observations, choice),
-        _timed(observations, variable, observed.reading, forecasts, choice),
-    )
-    cycles = {record.cycle for record in forecasts}
-    cycle = cycles.pop() if len(cycles) == 1 else None
+    stated = forecast.records(given), observed.records(variable)
+    timed = bool(choice.end) or any(record.end for records in stated for record in records)
+    hours_known = bool(choice.hours) or any(record.start for records in stated for record in records)
+    unbounded = [record for record in stated[0] if not (record.start or record.cycle or record.running)]
+    if given.kind == "sum" and unbounded and not forecast.reading.accumulation:
+        refuse_running_totals(unbounded)
     reading = replace(forecast.reading, matching=comparison.method)
-    predicted = Holdings(_as_members(forecasts), given, reading)
-    seen = Holdings((replace(record, member="") for record in observations), variable, observed.reading)
-    windows = common_windows(predicted, seen, given, choice)
-    if not windows:
+    for predictions, truths, dated in _interpretations(*stated, variable):
+        if dated and (forecast.reading.accumulation or observed.reading.accumulation) not in (None, 24):
+            continue
+        forecasts = _timed(predictions, given, forecast.reading, truths, choice)
+        observations = _timed(truths, variable, observed.reading, predictions, choice)
+        held = f"the forecast ({_held(forecasts)}) and the observation ({_held(observations)})"
+        seen = Holdings((replace(record, member="") for record in observations), variable, observed.reading)
+        if found := _common(forecasts, seen, given, reading, choice):
+            break
+    else:
         raise InputError(
-            f"no window is common to the forecast ({_held(forecasts)}) and the observation "
-            f"({_held(observations)}); see --window-hours, --window-ends and the --...-accumulation options"
+            f"no window is common to {held}; see --window-hours, --window-ends and the --...-accumulation options"
         )
-    for window in windows:
+    if dated:
+        _log.warning("dates with no hour are taken as IMD's days, which end at 03 UTC: %s", held)
+    for cycle, predicted, window in found:
         truth = _field(seen, window, observed.reading, None)
         labels = {
             **comparison.labels,
@@ -126,6 +175,35 @@ def cases_of(forecast: Side, observed: Side, comparison: Comparison, choice: Win
         }
         target = verification_grid(truth.grid, comparison.grid)
         yield Case(window if timed else None, cycle, labels, _field(predicted, window, reading, target), truth)
+
+
+def _interpretations(
+    forecasts: list[Record], observations: list[Record], variable: Variable
+) -> Iterator[tuple[list[Record], list[Record], bool]]:
+    """Dates with no hour as IMD's days, marked True; then the times as they stand."""
+    truth_dated = all(record.date_only for record in observations)
+    # Beside dates, a forecast that says nothing of its run gives dates too.
+    dated = not any(r.cycle for r in forecasts) and (truth_dated or all(r.date_only for r in forecasts))
+    predictions = as_imd_days(forecasts, variable) if dated else []
+    truths = as_imd_days(observations, variable) if truth_dated else []
+    if predictions or truths:
+        yield predictions or forecasts, truths or observations, True
+    yield forecasts, observations, False
+
+
+def _common(
+    forecasts: list[Record], seen: Holdings, variable: Variable, reading: Reading, choice: WindowChoice
+) -> list[tuple[datetime | None, Holdings, Window]]:
+    """Cycles that share a window are members of it. If they share none, each is a forecast of its own."""
+    cycles = list(dict.fromkeys(record.cycle for record in forecasts))
+    if not cycles:
+        return []
+    predicted = Holdings(as_members(forecasts), variable, reading)
+    windows = common_windows(predicted, seen, variable, choice)
+    if windows or len(cycles) == 1:
+        return [(cycles[0] if len(cycles) == 1 else None, predicted, window) for window in windows]
+    runs = ([record for record in forecasts if record.cycle == cycle] for cycle in cycles)
+    return [found for run in runs for found in _common(run, seen, variable, reading, choice)]
 
 
 def _timed(
@@ -143,27 +221,14 @@ def _timed(
     if not choice.hours and len(ends) == 1 and len({other.end for other in others}) > 1:
         lengths = set()  # One of a series of hours need not be what a lone field stands for.
     lone_hours = choice.hours or max(lengths, default=0) or 24
-    if len(ends) == 1 and reading.accumulation is None and (choice.hours or lengths or _all_stamps(others)):
+    lone = len(ends) == 1 and not any(record.running and record.cycle for record in records)
+    if lone and reading.accumulation is None and (choice.hours or lengths or _all_stamps(others)):
         reading = replace(reading, accumulation=lone_hours)
     return with_periods(records, variable, reading, lone_hours=lone_hours)
 
 
 def _all_stamps(records: list[Record]) -> bool:
     return len({record.end for record in records}) == 1 and not any(record.start for record in records)
-
-
-def _as_members(records: list[Record]) -> list[Record]:
-    """Several forecasts of one window are members, told apart by cycle and number, folder or file."""
-    places: tuple[Callable[[Record], object], ...] = (lambda r: None, lambda r: r.path.parent, lambda r: r.path)
-    for place in places:
-        files: dict[tuple[object, ...], set[Path]] = defaultdict(set)
-        for record in records:
-            files[record.cycle, record.member, place(record), record.window, record.quantity].add(record.path)
-        if all(len(paths) == 1 for paths in files.values()):
-            break
-    in_order = sorted(files, key=lambda key: not is_control(str(key[1])))
-    names = {key: str(n) for n, key in enumerate(dict.fromkeys(key[:3] for key in in_order))}
-    return [replace(r, member=names[r.cycle, r.member, place(r)] if len(names) > 1 else "") for r in records]
 
 
 def _field(holdings: Holdings, window: Window, reading: Reading, target: Grid | None) -> Field:

@@ -22,7 +22,7 @@ _MM_IN = {
 _HOURS_IN = {
     **dict.fromkeys(("s", "sec", "second"), 1 / 3600),
     **dict.fromkeys(("h", "hr", "hour"), 1.0),
-    **dict.fromkeys(("d", "day"), 24.0),
+    **dict.fromkeys(("d", "dy", "day"), 24.0),
 }
 _RAIN_UNITS = re.compile(
     rf"(?P<depth>{'|'.join(map(re.escape, _MM_IN))})s?"

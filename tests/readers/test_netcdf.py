@@ -117,5 +117,6 @@ def test_a_truncated_file_is_never_read_as_dry(tmp_path, kind):
 
 def test_an_unknown_name_lists_what_the_file_holds(tmp_path):
     path = netcdf(tmp_path / "a.nc", LOPSIDED, [END], hours=24, name="var61")
-    assert "it holds var61" in score(path, path).err
+    with pytest.raises(FileError, match="it holds var61"):
+        values_of(path, DAY)
     assert score(path, path, "--forecast-field", "var61", "--observed-field", "var61").value("rmse") == 0

@@ -26,6 +26,7 @@ _log = logging.getLogger(__name__)
 # An ensemble's mean and spread lie beside its members, under names of the same form.
 _NOT_MEMBERS = ("avg", "mean", "spr", "spread")
 _USUAL_TABLE = TableOptions()
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ def _chosen(file: SourceFile, variable: Variable, reading: Reading, cycle: datet
             units=reading.units or record.units,
             member=file.member or record.member,
         )
-        for record in scanned(file, frozenset(names), reading.format, reading.table)
+        for record in _held(file, frozenset(names), variable, reading)
     ]
     for quantity in variable.quantities:
         rivals = sorted({record.name for record in _best(records, variable) if record.quantity == quantity})
@@ -142,8 +143,19 @@ def _chosen(file: SourceFile, variable: Variable, reading: Reading, cycle: datet
             raise FileError(file.path, f"both {' and '.join(rivals)} could be {quantity}; choose one with `fields`")
     if reading.analysis:
         return _at_start(records, file)
+    if cycle:
+        # The midnights on a forecast's time axis are hours of its run.
+        records = [replace(record, date_only=False) for record in records]
     records = records and _dated(file, records, reading, cycle)
     return _of_cycle(file, records, cycle) if cycle and records else records
+
+
+def _held(file: SourceFile, names: frozenset[str], variable: Variable, reading: Reading) -> list[Record]:
+    """A table's column headed only 'value' or 'obs' is what is being verified, if nothing else in it is."""
+    records = scanned(file, names, reading.format, reading.table)
+    if records or reading.field or variable.components or file.path.suffix.lower() not in _TABLE_SUFFIXES:
+        return records
+    return scanned(file, names, reading.format, replace(reading.table, presumed=variable.name))
 
 
 def _at_start(records: list[Record], file: SourceFile) -> list[Record]:
@@ -162,7 +174,7 @@ def _dated(file: SourceFile, records: list[Record], reading: Reading, cycle: dat
     if not named:
         return records
     if not ends:
-        return [replace(record, end=named.start) for record in records]
+        return [replace(record, end=named.start, date_only=named.hours == 24) for record in records]
     if reading.times_from == "name":
         first = min(ends)
         shift = named.start - (first if named.hours < 24 else first.replace(hour=0, minute=0))

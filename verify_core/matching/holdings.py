@@ -173,7 +173,12 @@ class Holdings:
             later = any(period.end > gaps[0].end for period in series.records)
             return (GapError if later else NotArrivedError)(lacks)
         around = [period for period in series.tiles.periods if period.end >= window.start]
-        if around and around[0].start <= window.start and series.tiles.cover(window):
+        # Daily files come one at a time, but the next will be no more in step with the window than this one.
+        astride = bool(around) and all(period.hours >= window.hours > 0 for period in around)
+        astride = (
+            astride and around[0].start < window.start < around[0].end and window.start not in series.tiles.groups()
+        )
+        if around and around[0].start <= window.start and (astride or series.tiles.cover(window)):
             held = next((period for period in around if period.end > window.start), around[0])
             return InputError(
                 f"{series.records[held][0].path} holds the {held}, and such periods cannot make "

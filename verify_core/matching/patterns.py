@@ -97,6 +97,11 @@ class Pattern:
                 text += "?*"
         return text
 
+    def shown(self, cycle: datetime | None) -> str:
+        """For messages: where a cycle's files are looked for."""
+        root = re.match(r"~?/|", self.text)
+        return f"{root[0]}{self.glob(cycle)}" if cycle and root else self.text
+
     def _field_regex(self, name: str | None, spec: str | None) -> str:
         if name is None:
             return ""

@@ -15,10 +15,10 @@ from verify_core.matching.loading import grid_of
 from verify_core.matching.patterns import Pattern, SourceFile
 from verify_core.matching.reading import Reading
 from verify_core.matching.recipes import Recipe
-from verify_core.matching.timing import with_periods
+from verify_core.matching.timing import as_imd_days, with_periods
 from verify_core.readers.imd import LAYOUTS
 from verify_core.variables import Variable
-from verify_core.windows import DAY, HOUR, Window
+from verify_core.windows import DAY, HOUR, RAIN_DAY_ENDS, Window
 
 
 class UnsettledError(NotArrivedError):
@@ -107,6 +107,12 @@ class Stock:
             records, self._refusal = [], refusal
         self.records = records
         self._holdings = Holdings(records, source.variable, source.reading, cycle)
+        plain = (
+            source.reading.shift_hours or source.reading.accumulation not in (None, 24) or source.reading.bucket_hours
+        )
+        dated = not plain and all(record.date_only for record in found.records)
+        days = as_imd_days(found.records, source.variable) if dated else []
+        self._by_date = Holdings(days, source.variable, source.reading, cycle) if days else None
 
     @property
     def unusable(self) -> list[FileError]:
@@ -117,8 +123,10 @@ class Stock:
         """Raises NotArrivedError if waiting may help, and InputError if it will not."""
         if self._refusal:
             raise self._refusal
+        # Dates with no hour stand for IMD's days only where those are asked for.
+        by_date = self._by_date if window.end.hour == RAIN_DAY_ENDS else None
         try:
-            recipe = self._holdings.recipe(window)
+            recipe = (by_date or self._holdings).recipe(window)
         except NotArrivedError as lack:
             raise self._explained(lack, window) from None
         if len(recipe.members) > 1 and not self._cycle:
@@ -132,9 +140,7 @@ class Stock:
                 arriving = self._is_arriving(file, fault)
                 return UnsettledError(f"{fault}; it may still be being written") if arriving else fault
         if not self._files or (self._cycle and not (self.records or self._faults or self._absence)):
-            where = " or ".join(
-                pattern.glob(self._cycle) if self._cycle else pattern.text for pattern in self._source.patterns
-            )
+            where = " or ".join(pattern.shown(self._cycle) for pattern in self._source.patterns)
             return NoFilesError(f"{self._source.name} {lack}: nothing for it in {where}")
         message = str(self._absence or f"{self._source.name} {lack}")
         if not (self._absence or isinstance(lack, GapError)):

@@ -12,6 +12,7 @@ import numpy as np
 from verify_core.errors import FileError
 from verify_core.matching.reading import Reading
 from verify_core.readers.decoders import isolated
+from verify_core.readers.imd_days import are_dates, day_of
 from verify_core.readers.months import add_months
 from verify_core.readers.records import Record
 from verify_core.units import is_rain_rate
@@ -54,11 +55,26 @@ def with_periods(
     stamped = [record for record in stamped if not _is_instant(record, variable)]
     for cycle in {record.cycle for record in stamped}:
         series = [record for record in stamped if record.cycle == cycle]
-        if variable.kind == "sum" and cycle and not (reading.accumulation or reading.bucket_hours):
-            _refuse_running_totals(series)
-        starts = _starts(series, reading, cycle, lone_hours, spacing)
+        told = reading
+        if not (reading.accumulation or reading.bucket_hours):
+            if all(record.running for record in series):
+                told = replace(reading, accumulation="running")
+            elif variable.kind == "sum" and cycle:
+                refuse_running_totals(series)
+        starts = _starts(series, told, cycle, lone_hours, spacing)
         settled += [replace(record, start=starts[record.end]) for record in series if record.end in starts]
     return settled
+
+
+def as_imd_days(records: Sequence[Record], variable: Variable) -> list[Record]:
+    """Bare midnights as the dates of IMD's days. Empty unless all the records are such."""
+    if variable.name not in ("rain", "tmax", "tmin") or any(record.start for record in records):
+        return []
+    stamps = [record.end for record in records if record.end and record.quantity == variable.name]
+    if len(stamps) < len(records) or not are_dates(stamps):
+        return []
+    days = (day_of(variable.name, stamp) for stamp in stamps)
+    return [replace(record, start=start, end=end) for record, (start, end) in zip(records, days, strict=True)]
 
 
 def _are_months(stamped: Sequence[Record], spacing: timedelta | None) -> bool:
@@ -90,6 +106,9 @@ def _starts(
     spacing: timedelta | None,
 ) -> dict[datetime | None, datetime]:
     ends = sorted({record.end for record in series if record.end and (not cycle or record.end > cycle)})
+    if reading.accumulation == "running" and cycle is None and len(ends) > 1:
+        # From an unknown start only the differences can be used, so it is put where no window begins.
+        return dict.fromkeys(ends, ends[0] - timedelta(seconds=1))
     if reading.bucket_hours or reading.accumulation == "running":
         if cycle is None:
             raise FileError(series[0].path, "running totals need a cycle, and this file has none")
@@ -102,8 +121,9 @@ def _starts(
         return _steps([cycle, *ends])
     # The least gap and not the one before, so that a missing file is not taken for a longer period.
     length = min([*gaps, *filter(None, [spacing])], default=None)
-    if length is None:
-        length = (lone_hours or 24) * HOUR
+    # Nobody keeps totals of two to four days; such stamps are days with others missing between them.
+    if length is None or (length in (2 * DAY, 3 * DAY, 4 * DAY) and lone_hours <= 24):
+        length = DAY if length else (lone_hours or 24) * HOUR
         _log.warning(
             "%s does not say how long its periods last; taken as %g h (`accumulation` sets this)",
             series[0].path,
@@ -122,12 +142,12 @@ def _steps(times: list[datetime]) -> dict[datetime | None, datetime]:
     return starts
 
 
-def _refuse_running_totals(series: list[Record]) -> None:
+def refuse_running_totals(series: Sequence[Record]) -> None:
     """Rain that nowhere decreases from one step to the next is a total, not the step's own amount."""
     first = series[0]
     if is_rain_rate(first.units):
         return
-    later = {r.end: r for r in series if r.member == first.member and r.end and r.cycle and r.end > r.cycle}
+    later = {r.end: r for r in series if r.member == first.member and r.end and (not r.cycle or r.end > r.cycle)}
     sample = [later[end] for end in sorted(later)[:4]]
     fields = [isolated(record.path, record.content.decode).values for record in sample]
     for before, after in itertools.pairwise(fields):

@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -126,6 +126,8 @@ def scan(path: Path, request: Request) -> list[Record]:
         # Tmax and Tmin files have the same size, so nothing else would tell.
         if other.quantity != layout.quantity and other.quantity in EXTREMES and other.date_in(path):
             raise FileError(path, f"its name is that of {other.name}, but its `format` is given as {layout.name}")
+    if not (request.named_time or layout.date_in(path)):
+        request = _as_year(path, layout, request)
     first = request.named_time or layout.date_in(path)
     days, quantity = _days_in(path, layout, first, request), layout.quantity
     if not request.wants(quantity, quantity):
@@ -137,6 +139,14 @@ def scan(path: Path, request: Request) -> list[Record]:
         content = _Day(path, layout.name, index)
         records.append(Record(content, quantity, quantity, layout.grid.key, units, statistic, start, end))
     return records
+
+
+def _as_year(path: Path, layout: Layout, request: Request) -> Request:
+    """A name with one year in it, as imdlib's 2025.grd, dates a file of exactly that year's size."""
+    years = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", path.name)
+    if len(years) != 1 or path.stat().st_size != (days := 365 + calendar.isleap(int(years[0]))) * layout.day_bytes:
+        return request
+    return replace(request, named_time=datetime(int(years[0]), 1, 1, tzinfo=UTC), named_days=days)
 
 
 def _days_in(path: Path, layout: Layout, first: datetime | None, request: Request) -> int:

@@ -15,7 +15,7 @@ from verify_core.readers.limits import check_points, check_records
 from verify_core.readers.netcdf_coordinates import Coordinates, Position
 from verify_core.readers.netcdf_files import check_length, opened
 from verify_core.readers.netcdf_grids import Axes, axes_of
-from verify_core.readers.netcdf_habits import are_dates, is_imd_temperature, with_usual_period
+from verify_core.readers.netcdf_habits import is_imd_temperature, may_be_dated, with_met_times, with_usual_period
 from verify_core.readers.netcdf_levels import vertical_of
 from verify_core.readers.netcdf_quantities import is_along_grid, meaning_at, statistic_of, units_of
 from verify_core.readers.netcdf_values import is_numeric, unpack
@@ -92,7 +92,7 @@ def _records(path: Path, dataset: Any, variable: Any, request: Request) -> Itera
         return
     coordinates = Coordinates(dataset, variable, dimensions)
     positions = [dict(zip(dimensions, i, strict=True)) for i in np.ndindex(*(sizes[name] for name in dimensions))]
-    dates = are_dates([stamp for position in positions if (stamp := coordinates.stamp(position))])
+    dates = imd_days.are_dates([stamp for position in positions if (stamp := coordinates.stamp(position))])
     grid_key = axes.key(dataset)
     for index, meaning in chosen.items():
         _refuse_unknown_dimensions(dataset, meaning, coordinates.others, request)
@@ -107,13 +107,16 @@ def _records(path: Path, dataset: Any, variable: Any, request: Request) -> Itera
             EXTREMES.get(meaning.quantity) or statistic_of(variable),
             grid_relative=meaning.wind and is_along_grid(dataset, variable),
             rank=meaning.rank,
+            date_only=dates and may_be_dated(meaning.quantity, dataset, variable, axes),
         )
         for position in positions:
             name = meaning.name + "".join(_label(dataset, other, position[other]) for other in coordinates.others)
             record = _timed(replace(like, name=name), coordinates, position)
             if not request.wants(name, record.quantity) or (record.end is None and coordinates.timed):
                 continue
-            if record.start is None and record.end is not None:
+            if record.end is None:
+                record = with_met_times(record, variable)
+            elif record.start is None:
                 record = with_usual_period(record, dataset, variable, dates=dates, imd=imd)
             place = position | ({vertical: index} if vertical else {})
             yield replace(record, content=_Map(path, variable.name, tuple(place.items()), axes, grid_key, gaps))

@@ -1,5 +1,6 @@
 """The time, cycle and member of each map in a NetCDF variable."""
 
+import contextlib
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -8,15 +9,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verify_core.arrays import Floats
+from verify_core.errors import ConfigError
 from verify_core.readers.netcdf_files import attribute
 from verify_core.readers.netcdf_times import is_duration, is_time, leads, numbers_of, periods, times
-from verify_core.windows import DAY
+from verify_core.windows import DAY, parse_time
 
 Position = dict[str, int]
 
-_CYCLES = ("forecast_reference_time", "reftime", "init", "init_time", "initial_time", "reference_time", "s")
-_LEADS = ("forecast_period", "step", "lead", "lead_time", "leadtime", "l", "forecastmonth")
-_MEMBERS = ("realization", "member", "members", "number", "ens", "ensemble", "ensemble_member", "m")
+_CYCLES = ("forecast_reference_time", "reftime", "init", "init_time", "initial_time", "reference_time", "cycle", "s")
+_HOURLY_LEADS = ("lead_hour", "lead_hours", "forecast_hour", "forecast_hours", "fhour", "fhr")
+_LEADS = ("forecast_period", "step", "lead", "lead_time", "leadtime", "l", "forecastmonth", *_HOURLY_LEADS)
+_MEMBERS = (
+    "realization",
+    "member",
+    "members",
+    "number",
+    "ens",
+    "ensemble",
+    "ensemble_member",
+    "ens_member",
+    "mem",
+    "m",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +72,7 @@ class Coordinates:
             self._lead = _Along(lead.dimensions, leads(numbers_of(lead), _lead_units(lead)))
             if (bounds := self._bounds_of(lead)) is not None:
                 self._lead_bounds = _Along(lead.dimensions, leads(np.sort(bounds), _lead_units(lead)))
-        self._stated_cycle = _wgrib2_cycle(stamp)
+        self._stated_cycle = _wgrib2_cycle(stamp) or _noted_cycle(variable) or _noted_cycle(dataset)
         self._members = self._member_names(dimensions)
         found = (self._cycle, self._stamp, self._lead, self._members)
         explained = {name for along in found if along for name in along.dimensions}
@@ -145,11 +159,23 @@ class Coordinates:
 def _lead_units(variable: Any) -> str:
     if variable.name.lower() == "forecastmonth":
         return "months"
+    if variable.name.lower() in _HOURLY_LEADS and not attribute(variable, "units"):
+        return "hours"
     return attribute(variable, "units") if is_duration(variable) else ""
 
 
 def _is_called(variable: Any, names: tuple[str, ...]) -> bool:
     return attribute(variable, "standard_name") == names[0] or variable.name.lower() in names
+
+
+def _noted_cycle(holder: Any) -> datetime | None:
+    """Scripts often note the start in an attribute. One that is not plainly a time with its hour is passed over."""
+    for name in ("forecast_reference_time", "init_time", "initial_time", "initialization_time"):
+        text = attribute(holder, name).removesuffix("UTC").replace("_", "T")
+        with contextlib.suppress(ConfigError):
+            if sum(map(str.isdigit, text)) >= 10 and (time := parse_time(text)).year > 1970:
+                return time
+    return None
 
 
 def _wgrib2_cycle(stamp: Any) -> datetime | None:

@@ -80,7 +80,7 @@ def axes_of(dataset: Any, variable: Any) -> Axes | None:
     if mapping in dataset.variables and attribute(dataset[mapping], "grid_mapping_name") != "latitude_longitude":
         return Axes(y.name, x.name, y.dimensions + x.dimensions, mapping)
     # The IRI Data Library calls latitude and longitude Y and X; with other names they could be anything.
-    if (y.name, x.name) == ("Y", "X") and not attribute(x, "units"):
+    if mapping in dataset.variables or ((y.name, x.name) == ("Y", "X") and not attribute(x, "units")):
         return Axes(y.name, x.name, y.dimensions + x.dimensions)
     return None
 

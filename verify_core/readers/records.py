@@ -58,6 +58,10 @@ class Record:
     """For the probability of a category, its number from 1, the lowest."""
     rank: int = 0
     """Of a file's candidates for one quantity, only those with the lowest rank keep it."""
+    running: bool = False
+    """True for an amount with no bounds that its description says is the total since the forecast began."""
+    date_only: bool = False
+    """True if the file gives a date with no hour, which is likely to stand for IMD's day of that date."""
 
     @property
     def path(self) -> Path:

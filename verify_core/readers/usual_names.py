@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from verify_core.readers.quantities import Level, is_quantity
 
 _RAIN_STANDARD = re.compile(r"(lwe_)?(thickness_of_)?(precipitation|rainfall)_(amount|flux|rate)")
+_RAIN_WORDS = re.compile(r"((total|daily|accumulated|\d+[ -]?h(ou)?r?) )*(precipitation|rainfall)( amount)?")
 _WHOLE_NAMES = (
     (
         "rain",
@@ -13,8 +14,15 @@ _WHOLE_NAMES = (
         r"rf|rr|tp|pr|ppt|pcp|prcp|prec|precip|precipitation(cal)?|rain|rainfall|prate(_surface|sfc)?|aprod"
         r"|apcp(_surface|sfc|_\d+)?|(total|daily)_(precipitation|rain|rainfall)(_surface\w*)?|(rain|precip)_mm",
     ),
+    (
+        "rain",
+        1,
+        r"((acc|accum|accumulated|tot|total|daily|obs|observed|fcst|forecast)_?)?"
+        r"(rain|rainfall|prec|precip|precipitation|prcp|apcp|tp|rf)"
+        r"(_?(\d\d?(h|hr|hrs)|0?[136]|12|24|mm|amount|acc|accum|total|sum|daily|obs|fcst|forecast))*",
+    ),
     ("t2m", 0, r"tas|2t|t_?2m?|2m_temperature"),
-    ("t2m", 1, r"tref"),
+    ("t2m", 1, r"tref|temp(erature)?_?2m"),
     ("tmax", 0, r"tasmax|mx2t\d*|t_?2m?_?max|max_?t(emp)?"),
     ("tmin", 0, r"tasmin|mn2t\d*|t_?2m?_?min|min_?t(emp)?"),
     ("rh2m", 0, r"hurs|2r|r2|rh_?2m?"),
@@ -71,6 +79,8 @@ def meaning_of(own: str, level: Level, *, several: bool = False, standard: str =
                 return Meaning(name, quantity, rank, quantity in ("u10", "v10"))
         if _RAIN_STANDARD.fullmatch(standard):
             return Meaning(name, "rain")
+        if not standard and _RAIN_WORDS.fullmatch(words.strip().lower()):
+            return Meaning(name, "rain", 2)
         if standard in _WHOLE_STANDARD:
             return Meaning(name, _WHOLE_STANDARD[standard], 2)
     element, rank, named = _element(lower, standard, _level_in(words))
@@ -82,6 +92,8 @@ def meaning_of(own: str, level: Level, *, several: bool = False, standard: str =
         level = _level_in(words)
     if element in ("tmax", "tmin") and not several and level.metres is None:
         return Meaning(own, element)
+    if not level.stated and lower in ("temp", "temperature", "air_temperature"):
+        return Meaning(name, "t2m", 3)
     found = level.quantity(element)
     if name != found and is_quantity(name):
         # ERA5's u100 is the wind at 100 m, and must not answer a request for that at 100 hPa.

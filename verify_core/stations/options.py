@@ -29,3 +29,5 @@ class TableOptions:
     """Makes a corrected list a change of settings, so that tables are read again."""
     units: tuple[tuple[str, str], ...] = ()
     """Pairs of a quantity and the units that the user declares for it, which the range check must know."""
+    presumed: str | None = None
+    """What a column headed only 'value' holds, if nothing in the table or its name says."""

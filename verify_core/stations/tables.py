@@ -163,6 +163,8 @@ def _named(
             re.fullmatch(r"0+(?:[.,]0+)?|t|tr|trace", text.lower()) for text in block.cells.columns(*columns).distinct
         ):
             element = "rain" if block.header.wide or rain_factor(heading.units or "", 24) else ""
+        if not element and heading.role == "value":
+            element = options.presumed or ""
     if element not in ("", "?"):
         named = heading_of(element)
         return replace(named, units=named.units or heading.units, hours=named.hours or heading.hours)
