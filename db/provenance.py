@@ -16,7 +16,7 @@ def explained_units(connection: Connection, model: str, cycle: datetime, **label
         .outerjoin(settings, settings.c.fingerprint == units.c.settings)
         .where(units.c.model == model, units.c.cycle == cycle)
         .where(*(units.c[name] == value for name, value in labels.items() if value is not None))
-        .order_by(units.c.variable, units.c.observation, units.c.window_hours, units.c.window_end)
+        .order_by(units.c.subject, units.c.variable, units.c.observation, units.c.window_hours, units.c.window_end)
     )
     return [_explained(connection, unit) for unit in connection.execute(query).all()]
 
@@ -27,14 +27,16 @@ def _explained(connection: Connection, unit: Row[Any]) -> dict[str, Any]:
     observed = (extracts.c.source == unit.observation, extracts.c.cycle.is_(None))
     history = select(unit_history).where(unit_history.c.unit_id == unit.id).order_by(unit_history.c.id)
     plain = ("model", "variable", "observation", "lead_day", "lead_hours", "window_hours", "state", "reason")
+    side = _digest if unit.subject or "outlook_version" in (unit.content or {}) else _side
     return {
         **{name: getattr(unit, name) for name in plain},
+        "storm": unit.subject or None,
         **{name: show_time(getattr(unit, name)) for name in ("cycle", "window_start", "window_end")},
         "scored_at": unit.scored_at and _moment(unit.scored_at),
         "code_version": unit.code_version,
         "settings": unit.settings and {"fingerprint": unit.settings, **unit.content},
-        "forecast": _side(connection.execute(select(extracts).where(*same, *forecast)).all(), unit.forecast_extract),
-        "observed": _side(connection.execute(select(extracts).where(*same, *observed)).all(), unit.observation_extract),
+        "forecast": side(connection.execute(select(extracts).where(*same, *forecast)).all(), unit.forecast_extract),
+        "observed": side(connection.execute(select(extracts).where(*same, *observed)).all(), unit.observation_extract),
         "history": [
             {"at": _moment(row.at), "state": row.state, "why": row.why, "code_version": row.code_version}
             | {name: getattr(row, name) for name in ("forecast_extract", "observation_extract", "settings")}
@@ -52,6 +54,12 @@ def _side(rows: Any, scored_from: str | None) -> dict[str, Any]:
         "kept": bool(row and row.kept),
         "inputs": row.inputs if row else [],
     }
+
+
+def _digest(rows: Any, scored_from: str | None) -> dict[str, Any]:
+    """Outlooks rest on many years' extracts and storms on none, so their units keep a fingerprint of the values."""
+    inputs = [record for row in rows for record in row.inputs]
+    return {"scored_from": scored_from, "extract": scored_from, "kept": True, "inputs": inputs, "fingerprint": True}
 
 
 def _moment(time: datetime) -> str:

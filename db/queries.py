@@ -48,6 +48,8 @@ class Selection:
     pool_cycles: bool = False
     local_thresholds: Sequence[Threshold] = ()
     """`thresholds` are fixed values, with any comparison; these are percentiles of each place's climate."""
+    storms: Sequence[str] = ()
+    """By their best tracks' identifiers."""
 
     def admits(self, family: type[Sums]) -> bool:
         return "threshold" in family.keys or not (self.thresholds or self.local_thresholds)
@@ -60,6 +62,7 @@ class Selection:
             "cycle_hour": self.cycle_hours,
             "lead_day": self.lead_days,
             "lead_hours": self.lead_hours,
+            "subject": self.storms,
         }
         conditions: list[ColumnElement[bool]] = [units.c[n].in_(wanted) for n, wanted in lists.items() if wanted]
         if self.period.first:

@@ -37,6 +37,8 @@ class SampleClimate:
 
     def cases(self, series: Series, stored: Sequence[Cases]) -> list[Cases]:
         """What the series gains. If that cannot be had, a warning says why and its stored scores still stand."""
+        if series.is_outlook or any(case.subject for case in series.units):
+            return []  # Outlooks have a climate of their own, and storms no extracts.
         try:
             return self._cases(series, stored)
         except (InputError, OSError) as fault:

@@ -4,7 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -14,11 +14,13 @@ from sqlalchemy.dialects.postgresql import array
 
 from db.connection import engine_for
 from db.queries import Selection
-from db.schema import RESULT_TABLES, units
+from db.schema import RESULT_TABLES, settings, units
 from verify_core.arrays import Integers
 from verify_core.config import Config
-from verify_core.statistics.cases import Cases, gathered
+from verify_core.outlook.leap_days import in_a_common_year
+from verify_core.statistics.cases import Cases, Wholes, gathered
 from verify_core.statistics.sums import Labels, Sums
+from verify_core.windows import HOUR, Window
 
 # How array_send writes a two-dimensional array of doubles: a header, then each value after its length.
 _HEADER_BYTES = 28
@@ -46,6 +48,15 @@ class Series:
 
     labels: Labels
     units: dict[Case, Stored]
+    is_outlook: bool = False
+
+    def wholes(self, axis: Sequence[Case]) -> Wholes | None:
+        """Forecasts of one storm err alike, and so do the outlooks of one year."""
+        if self.is_outlook:
+            half = self.labels["window_hours"] * HOUR / 2
+            return Wholes("years", np.array([(case.window_end - half).year for case in axis]))
+        storms = {name: n for n, name in enumerate(dict.fromkeys(case.subject for case in axis))}
+        return Wholes("storms", np.array([storms[case.subject] for case in axis])) if any(storms) else None
 
 
 @contextmanager
@@ -57,14 +68,26 @@ def snapshot(config: Config) -> Iterator[Connection]:
 
 def find_series(connection: Connection, selection: Selection) -> list[Series]:
     labels, others = selection.series(), [units.c[name] for name in (*Case._fields, *Stored._fields)]
-    query = select(*labels, *others).where(*selection.units(), units.c.scored_at.is_not(None))
-    found: dict[tuple[Any, ...], dict[Case, Stored]] = defaultdict(dict)
-    start, middle = len(labels), len(labels) + len(Case._fields)
-    for row in connection.execute(query.order_by(*others[: len(Case._fields)])):
-        found[row[:start]][Case(*row[start:middle])] = Stored(*row[middle:])
+    names, start, middle = [c.name for c in labels], len(labels), len(labels) + len(Case._fields)
+    query = select(*labels, *others).where(units.c.scored_at.is_not(None)).order_by(*others[: len(Case._fields)])
+    marked = select(settings.c.fingerprint).where(settings.c.content.has_key("outlook_version"))
+    outlook = func.coalesce(units.c.settings, "").in_(connection.scalars(marked).all())
+    found: dict[tuple[bool, tuple[Any, ...]], dict[Case, Stored]] = defaultdict(dict)
+    for row in connection.execute(query.where(*selection.units(), ~outlook)):
+        found[False, row[:start]][Case(*row[start:middle])] = Stored(*row[middle:])
+    # An outlook's lead is known only once leap days are taken out.
+    any_lead = replace(selection, lead_days=(), lead_hours=()).units()
+    for row in connection.execute(
+        query.add_columns(units.c.window_start, units.c.lead_hours).where(*any_lead, outlook)
+    ):
+        case, own = Case(*row[start:middle]), dict(zip(names, row, strict=False))
+        common = in_a_common_year(own | {"lead_hours": row[-1]}, case.cycle, Window(row[-2], case.window_end))
+        wanted = {"lead_day": selection.lead_days, "lead_hours": selection.lead_hours}
+        if all(not leads or common[name] in leads for name, leads in wanted.items()):
+            found[True, tuple(own[name] and common[name] for name in names)][case] = Stored(*row[middle:-2])
     # The embedded server may never run long enough to gather statistics, and would then scan a table for each series.
     connection.execute(text("SET LOCAL enable_seqscan = off; SET LOCAL jit = off; SET LOCAL work_mem = '64MB'"))
-    return [Series(dict(zip((c.name for c in labels), key, strict=True)), kept) for key, kept in found.items()]
+    return [Series(dict(zip(names, key, strict=True)), kept, far) for (far, key), kept in found.items()]
 
 
 def days_of(cases: Iterable[Case]) -> Integers:
@@ -98,7 +121,8 @@ class SumsReader:
                 labels = {n: tuple(key) if isinstance(key, list) else key for n, key in zip(names, keys, strict=False)}
                 sums = _unpacked(family, values[:, 1:], keys[len(names) :])
                 parts.append(({**series.labels, **labels}, positions[np.searchsorted(ids, values[:, 0])], sums))
-        return gathered(parts, days_of(axis))
+        wholes = series.wholes(axis)
+        return [replace(cases, wholes=wholes) for cases in gathered(parts, days_of(axis))]
 
     def _query(self, family: type[Sums], selection: Selection) -> tuple[str, dict[str, Any]]:
         """One block of numbers for each row of results: a million rows one by one would take too long."""

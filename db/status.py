@@ -11,11 +11,14 @@ from sqlalchemy.dialects.postgresql import aggregate_order_by
 from db.ledger import OUTDATED, State
 from db.schema import cycles, units
 from verify_core.config import Config, Model
+from verify_core.outlook.resolved import outlooks_of
+from verify_core.outlook.summing import model_name
 from verify_core.periods import Period
 from verify_core.windows import DAY, HOUR
 
 _WORST_FIRST: tuple[State, ...] = ("failed", "waiting", "missing", "done")
 _NO_WINDOW = "no whole window fits in its forecast"
+_NEVER_SEEN = "no file of it has been seen"
 _UNFINISHED = "it is being verified, or its run was stopped and awaits the next sweep"
 _LIVE = 7 * DAY
 """A model that was ever verified this soon after a cycle is taken to be running, and not an archive."""
@@ -48,34 +51,56 @@ def cycle_statuses(
     late = now - config.service.overdue_hours * HOUR
     found = _from_units(connection, late)
     live = set()
-    asked_for = [verification.name for verification in config.verifications]
+    outlooks = outlooks_of(config)
+    asked_for = [entry.name for entry in config.verifications] + [outlook.name for outlook in outlooks]
+    # The job of a section with one model goes by the section's name, and its units by the model's.
+    shown_as = {outlook.name: list(outlook.ensembles)[-1] for outlook in outlooks}
     # Unfinished jobs first, so that a finished one with no units does not speak for its cycle.
     jobs = select(cycles).where(cycles.c.verification.in_(asked_for)).order_by(cycles.c.seen.nulls_first())
     for job in connection.execute(jobs):
-        status = found.setdefault((job.model, job.cycle), CycleStatus(job.model, job.cycle))
+        name = shown_as.get(job.verification, job.model)
+        status = found.setdefault((name, job.cycle), CycleStatus(name, job.cycle))
         if job.fault:
             status.reasons.setdefault("failed", job.fault)
         elif not status.reasons:
             status.reasons = {"done": _NO_WINDOW} if job.seen else {"waiting": _UNFINISHED}
         if abs(job.first_run - job.cycle) < _LIVE:
-            live.add(job.model)
+            live.add(name)
     known = defaultdict(set)
     for name, cycle in found:
         known[name].add(cycle)
     for model in {verification.model for verification in config.verifications}:
         for cycle in _expected(model, known[model.name], config.service.start, now, live=model.name in live):
-            never_seen = CycleStatus(model.name, cycle, reasons={"missing": "no file of it has been seen"})
+            never_seen = CycleStatus(model.name, cycle, reasons={"missing": _NEVER_SEEN})
             status = found.setdefault((model.name, cycle), never_seen)
             status.overdue |= "missing" in status.reasons and cycle + model.delay_hours * HOUR < late
         for cycle in known[model.name] if model.cycle_hours else ():
             if set(found[model.name, cycle].reasons) == {"missing"} and not model.cycles_between(cycle, cycle):
                 del found[model.name, cycle]  # The schedule no longer calls for it.
+    for outlook in outlooks:
+        name = shown_as[outlook.name]
+        model = config.model(outlook.section.models[0])
+        # Hindcasts keep no schedule; nor do seasonal models, unless they start on some day of the week.
+        real_time = {cycle for cycle in known[name] if cycle.year > outlook.years[-1]}
+        if model.cycle_weekdays:
+            for cycle in _expected(model, real_time, config.service.start, now, live=name in live):
+                status = found.setdefault((name, cycle), CycleStatus(name, cycle, reasons={"missing": _NEVER_SEEN}))
+                status.overdue |= "missing" in status.reasons and cycle + model.delay_hours * HOUR < late
     first, last = (period.first, period.last) if period else (None, None)
     return [
         found[name, cycle]
         for name, cycle in sorted(found)
         if (not models or name in models) and (first or cycle.date()) <= cycle.date() <= (last or cycle.date())
     ]
+
+
+def status_names(config: Config, name: str) -> list[str]:
+    """The models of the ledger that a name stands for. An unknown one is an error."""
+    sections = (o for o in outlooks_of(config) if name == o.section.name)
+    own = [name, *(list(outlook.ensembles)[-1] for outlook in sections)]
+    if len(own) == 1 and not config.tracks and not name.endswith("-corrected"):
+        own = [config.model(name).name]
+    return [model_name(model, corrected) for model in own for corrected in (False, True)]
 
 
 def count_failed(connection: Connection) -> int:

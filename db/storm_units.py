@@ -23,6 +23,10 @@ def read_storm_units(connection: Connection, observation: str) -> dict[Batch, di
     return dict(found)
 
 
+def stored_storms(connection: Connection) -> set[str]:
+    return set(connection.scalars(select(units.c.subject).where(units.c.subject != "").distinct()))
+
+
 def judged_from(connection: Connection, observation: str) -> Collection[str | None]:
     return set(connection.scalars(select(units.c.judged).where(_of(observation)).distinct()))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import typer
 
@@ -45,6 +46,7 @@ def pairs(
     from db.series import snapshot
     from verify_cli.pair_tables import print_pairs
     from verify_core.comparing import Case, Comparison
+    from verify_core.config import Verification
     from verify_core.regions import regions_named
     from verify_core.windows import Window
 
@@ -66,9 +68,12 @@ def pairs(
         )
         units = scored_units(connection, chosen)
 
+    def entry_of(unit: Any) -> Verification | None:
+        return config.verification_of(unit.model, unit.variable, unit.observation, unit.window_hours)
+
     def cases() -> Iterator[tuple[Case, Comparison]]:
         for unit in units:
-            entry = config.verification_of(unit.model, unit.variable, unit.observation, unit.window_hours)
+            entry = entry_of(unit)
             if entry and not entry.comparison.probabilities:
                 own = {region.name: (region,) for region in entry.scoring.regions}
                 scoring = replace(entry.scoring, regions=regions_named(region_list(regions) or own, own))
@@ -78,3 +83,5 @@ def pairs(
 
     if not print_pairs(cases(), form):
         say("No pairs match. `nwpverify status` shows what has been scored.")
+    if left := sorted({f"{unit.model} {unit.variable}" for unit in units if not entry_of(unit)}):
+        say(f"Left out, since no [[verify]] section has them: {', '.join(left)}.")

@@ -19,7 +19,7 @@ from verify_cli.options import (
     period_of,
 )
 from verify_cli.output import say
-from verify_cli.selecting import Names, Numbers, PoolCycles, Thresholds, model_names, selection_of
+from verify_cli.selecting import Names, Numbers, PoolCycles, Storms, Thresholds, model_names, selection_of
 from verify_core.errors import ConfigError
 
 app = typer.Typer()
@@ -41,11 +41,12 @@ def query(
     lead_hours: Numbers = None,
     threshold: Thresholds = None,
     scores: Scores = None,
+    storm: Storms = None,
     pool_cycles: PoolCycles = False,
     reference: Annotated[
         str | None, typer.Option(metavar="MODEL", help="Give the skill over this model, on common cases.")
     ] = None,
-    intervals: Annotated[bool, typer.Option(help="95 % intervals, from resampling the days.")] = True,
+    intervals: Annotated[bool, typer.Option(help="95 % intervals, from resampling days, years or storms.")] = True,
     quartiles: Annotated[
         bool, typer.Option("--daily-quartiles", help="Add the median and quartiles of the daily values.")
     ] = False,
@@ -73,6 +74,7 @@ def query(
             lead_hours=lead_hours,
             thresholds=threshold,
             pool_cycles=pool_cycles,
+            storms=storm,
         )
         if reference:
             (reference,) = model_names(config, connection, [reference])

@@ -19,6 +19,7 @@ Numbers = Annotated[list[int] | None, typer.Option(metavar="N", help="Only this 
 Thresholds = Annotated[
     list[str] | None, typer.Option(metavar="VALUE", help="Only scores of this event; q90 is a local percentile.")
 ]
+Storms = Annotated[list[str] | None, typer.Option(metavar="NAME|ID", help="Only this storm; repeatable.")]
 PoolCycles = Annotated[bool, typer.Option("--pool-cycles", help="Pool the cycle hours.")]
 
 
@@ -42,6 +43,7 @@ def selection_of(
     lead_hours: list[int] | None,
     thresholds: list[str] | None,
     pool_cycles: bool,
+    storms: list[str] | None = None,
 ) -> "Selection":
     from db.queries import Selection, stored_names, stored_regions
     from verify_core.statistics.thresholds import parse_thresholds
@@ -59,4 +61,27 @@ def selection_of(
         [event.value for event in events if not event.local],
         pool_cycles,
         [event for event in events if event.local],
+        _storm_identifiers(config, connection, listed(storms)),
     )
+
+
+def _storm_identifiers(config: "Config", connection: "Connection", given: Sequence[str]) -> list[str]:
+    """The ledger knows storms by identifier, so names are looked up in the best tracks."""
+    if not given:
+        return []
+    from db.storm_units import stored_storms
+    from verify_core.cyclones.units import storm_names
+    from verify_core.errors import ConfigError
+    from verify_core.names import plain, suggestion
+
+    stored = stored_storms(connection)
+    known = {(storm, storm) for storm in stored}
+    if not {*map(plain, given)} <= {*map(plain, stored)}:
+        named = (pair for section in config.tracks for pair in storm_names(section, config.path.parent))
+        known |= {(name, storm) for name, storm in named if storm in stored}
+    found = []
+    for wanted in given:
+        if not (own := [storm for name, storm in known if plain(name) == plain(wanted)]):
+            raise ConfigError(f"unknown storm '{wanted}'; {suggestion(wanted, sorted({name for name, _ in known}))}")
+        found += own
+    return found

@@ -55,6 +55,18 @@ def test_islets_and_creeks_are_passed_over_and_each_landfall_has_its_own_pair(tm
     assert [row["outcome"] == "miss" for row in cases.where(variable="landfall")] == [True, False]
 
 
+def test_false_and_missed_landfalls_count_on_the_homogeneous_sample_too(tmp_path):
+    options = "--coast", land(tmp_path, (12.5, 30, 80, 95))
+    decks = forecast(northward(), "LANDS") + forecast({0: (10, 88), 48: (11, 88)}, "STAYS")
+    for sample in ([], ["--homogeneous"]):
+        at_sea = verify(tmp_path, decks, best(dict.fromkeys(range(0, 49, 6), (10, 88))), *options, *sample)
+        assert at_sea.value("false_landfalls", model="LANDS", lead_hours=36) == 1
+        assert not at_sea.where(model="STAYS", variable="landfall")
+        ashore = verify(tmp_path, decks, best(northward()), *options, *sample)
+        assert ashore.value("landfalls_missed", model="STAYS") == 1
+    assert not verify(tmp_path, decks, best(northward(12)), *options).where(variable="landfall")
+
+
 def test_across_180(tmp_path):
     storm = best({hour: (-17, 179 + hour / 12) for hour in range(0, 37, 6)}, storm="SH, 05")
     decks = forecast({0: (-17, 179), 36: (-17, 185)}, storm="SH, 05")

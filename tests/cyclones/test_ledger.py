@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from tasks.storms import TrackJob, score_storms
-from tests.cyclones.decks import DEGREE, best, column, forecast, northward
+from tests.cyclones.decks import DEGREE, START, best, column, forecast, northward, verify
 from tests.support.commands import Site, call
 from tests.support.files import HOUR, put
 from verify_cli.demo.storm import BEST, FORECASTS, write_storm
@@ -91,6 +91,33 @@ def test_a_sweep_stores_what_the_command_prints(storms):
         return {tuple(map(row.get, labels)): float(row["value"]) for row in result.rows if row["value"]}
 
     assert table(storms.query("--pool-cycles")) == pytest.approx(table(direct))
+
+
+def test_query_chooses_storms_and_draws_them_whole(storms):
+    decks, bests = "", ""
+    for n, name in enumerate(("ASHA", "BALA", "CHAYA", "DEVI", "ELA", "FANI")):
+        own = {"storm": f"IO, 0{n + 1}", "start": START + 24 * 20 * n * HOUR}
+        bests += best(northward(96, lat=2), name=name, **own)
+        # Each storm's forecasts are all too far north by as many degrees as its place in the list.
+        decks += "".join(forecast({24: (4 + hour / 12 + n, 88)}, hour=hour, **own) for hour in (0, 24, 48))
+    run(storms, a=decks, b=bests)
+    for chosen, degrees in ((["bala"], 1), (["IO032024", "Fani"], 3.5)):
+        result = storms.query("--score", "track_error", *(f"--storm={name}" for name in chosen))
+        assert result.value("track_error", cases=3 * len(chosen)) == pytest.approx(degrees * DEGREE, rel=1e-4)
+    assert "did you mean 'FANI'" in storms.query("--storm", "fanni").err
+    whole, direct = storms.query(), verify(storms.folder, decks, bests, "--coast", storms.folder / "land.json")
+    for end in ("lower", "upper"):
+        assert column(whole, end, score="track_error") == pytest.approx(column(direct, end, score="track_error"))
+    # Student's interval for the six storms' errors of 0 to 5 degrees is 2.5 ± 1.96.
+    assert column(whole, "upper", score="track_error") == pytest.approx([4.46 * DEGREE], rel=0.1)
+    assert whole.err == ""
+    assert "no extract yet" not in storms("explain", "GFS", "--cycle", "2024-05-20T00").out
+    assert storms("pairs").code == 0
+
+
+def test_a_landfall_that_never_happened_is_stored(storms):
+    run(storms, a=DECK, b=best(northward(lat=6)))
+    assert stored(storms, "false_landfalls") == [1]
 
 
 def test_two_sections_may_not_share_a_name(tmp_path):

@@ -55,6 +55,14 @@ def test_a_wednesday_cycle(site):
     )
     found = {(row["stratum"], row["lead_day"]) for row in strata.rows}
     assert found == {("active", "9"), ("late", "16"), ("late", "23")}
+    assert result.err == ""
+    pairs = site("pairs", "--model", "synthetic-erf")
+    assert (pairs.code, "no [[verify]] section has them: synthetic-erf rain" in pairs.err) == (0, True)
+    for model in (MODELS[0].name, "synthetic-erf-corrected"):
+        explained = site("explain", model, *START)
+        assert explained.code == 0
+        assert "an earlier one" not in explained.out
+        assert "no extract yet" not in explained.out
 
 
 def test_a_damaged_hindcast_fails_only_the_correction_and_the_sweep_sees_it_mended(site):
@@ -110,7 +118,51 @@ def test_the_seasonal_flow_stores_what_hindcast_prints(site):
             for end in ("-corrected",) if "anomaly" in name else ("", "-corrected"):
                 expected = direct.value(name, model=f"f.nc{end}")
                 assert stored.value(name, model=f"cfs{end}", cases=6) == pytest.approx(expected, abs=1e-4)
+    assert "too few years" in stored.rows[0]["note"]
     assert site.query("--season", "monsoon-2003", "--score", "rmse").where(model="cfs", cases=1, lead_day=32)
+
+
+def test_stored_hindcasts_are_resampled_by_year_and_leap_years_are_not_set_apart(site):
+    from tasks.outlooks import OutlookJob, verify_outlook
+
+    years, random = range(2001, 2010), np.random.default_rng(4)
+    said, seen = 29 + random.normal(size=(9, 2, 1, 3, 2)), 27 + random.normal(size=(108, 3, 2))
+    sst = {"name": "sst", "units": "degC"}
+    forecast = iri_hindcast(site.folder / "f.nc", said, years, month=2, leads=(0.5, 1.5), width=1, **sst)
+    observed = stamped(site.folder / "o.nc", seen, months_of(years), **sst)
+    site.configure(
+        '[models.cfs]\nfiles = "f.nc"\n[observations.o]\nfiles = "o.nc"\n[[seasonal]]\nmodels = "cfs"\nagainst = "o"\n'
+        'hindcast_years = [2001, 2009]\nmonths = 2\nvariable = "sst"\nregions = "domain"\nweights = "none"\n'
+    )
+    for year in years:
+        verify_outlook(OutlookJob(str(site.config), "seasonal sst against o", datetime(year, 2, 1, tzinfo=UTC)))
+    stored = site.query("--model", "cfs", "--score", "me").rows
+    direct = hindcast(forecast, observed, "--scores", "me", "--weights", "none").where(model="f.nc")
+    for month, (row, expected) in enumerate(zip(stored, direct, strict=True)):
+        assert float(row["value"]) == pytest.approx(said[:, month].mean() - seen[month + 1 :: 12].mean(), abs=1e-4)
+        for name in ("cases", "lead_day", "lead_hours", "lower", "upper"):
+            assert float(row[name]) == pytest.approx(float(expected[name]), abs=1e-4)
+    assert site.query("--model", "cfs", "--score", "me", "--lead-day", 29).rows == stored[1:]
+
+
+def test_status_shows_a_fault_and_a_wednesday_that_never_came_and_rerun_mends_the_fault(site):
+    from db.connection import engine_for
+    from db.outlook_cycles import note_cycle
+    from tasks.outlooks import OutlookJob, verify_outlook
+
+    small(site, "weeks = 1\n")
+    site.config.write_text(site.config.read_text().replace("members = 2", 'members = 2\npreset = "erf"'))
+    config = load_config(site.config)
+    (outlook,) = outlooks_of(config)
+    verify_outlook(OutlookJob(str(site.config), outlook.name, CYCLE - timedelta(14)))
+    with engine_for(config).begin() as connection:
+        note_cycle(connection, outlook, CYCLE, None, "the disk was full")
+    shown = site("status", "--format", "csv")
+    assert shown.code == 1
+    assert f"{MODELS[0].name},2025-06-25T00,missing" in shown.out
+    assert "the disk was full" in shown.out
+    assert "2 scored" in site("rerun", "--model", "synthetic-erf").out
+    assert {row["state"] for row in site("status", "--format", "csv").where(cycle="2025-07-02T00")} == {"done"}
 
 
 @pytest.mark.parametrize(("variable", "dated_by"), [("tmax", 0), ("tmin", 1)])
@@ -143,11 +195,17 @@ def test_a_weeks_temperature_is_the_mean_of_its_days(site, variable, dated_by):
 
 def test_weekly_models_give_the_flow_its_schedule(site):
     from flows.deployments import deployments
+    from flows.outlooks import erf
 
     small(site)
     site.config.write_text(site.config.read_text().replace("members = 2", 'preset = "erf"'))
     (found,) = [entry for entry in deployments(load_config(site.config)) if entry.flow_name == "erf"]
     assert found.schedules[0].schedule.cron == "0 0 * * 4"
+    # As a schedule calls it: with no cycle, so that it takes the Wednesday that was last due.
+    erf(**found.parameters, return_state=True)
+    ((cycle, state),) = site.sql("SELECT DISTINCT cycle, state FROM units")
+    assert (cycle.astimezone(UTC).strftime("%a %H"), state) == ("Wed 00", "missing")
+    assert 1 <= (datetime.now(UTC) - cycle).days <= 8
 
 
 def test_the_periods_of_a_cycle(site):

@@ -248,6 +248,28 @@ def test_wrong_units_draw_a_warning_and_can_be_overridden(made, tmp_path):
     assert mended.value("me", model="f.nc") == made.result.value("me", model="f.nc")
 
 
+@pytest.mark.parametrize("size", [1e-3, 1 / 122, 30])
+def test_units_that_are_wrong_alike_on_both_sides_draw_a_warning(tmp_path, size):
+    rain = np.random.default_rng(1).gamma(20, 36, (len(YEARS), 3, 2)) * size
+    forecast = iri_hindcast(tmp_path / "f.nc", rain[:, None, None], YEARS)
+    observed = stamped(tmp_path / "o.nc", rain, [date(year, 6, 1) for year in YEARS])
+    assert "contradict the units" in hindcast(forecast, observed, "--scores", "me").err
+
+
+@pytest.mark.parametrize("month", [1, 6])
+def test_a_seasons_total_is_never_set_against_one_of_its_months(tmp_path, month):
+    rates = np.random.default_rng(2).gamma(8, 1, (len(YEARS), 4, 1, 3, 2))
+    totals = np.einsum("ymji,m->yji", rates[:, :, 0], [30, 31, 31, 30])
+    monthly = iri_hindcast(tmp_path / "f.nc", rates, YEARS, units="mm/day", leads=np.arange(4) + 1.5, width=1)
+    stamps = [date(year, month, 1) for year in YEARS]
+    observed = stamped(tmp_path / "o.nc", totals - 5, stamps)
+    refused = hindcast(monthly, observed)
+    assert (refused.code, "--months" in refused.err) == (2, True)
+    for forecast in (monthly, stamped(tmp_path / "g.nc", totals / 122, stamps, units="mm/day")):
+        result = hindcast(forecast, observed, "--months", "jjas", "--scores", "me")
+        assert result.value("me", model=forecast.name) == pytest.approx(5, abs=1e-3)
+
+
 def test_bad_calls_and_files_are_refused_by_name(made, tmp_path):
     forecast, observed = made.files
     gappy = made.o.copy()

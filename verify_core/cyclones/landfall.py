@@ -61,12 +61,15 @@ def landfalls(best: Track, coast: Coast) -> Sequence[Fix]:
 
 
 def landfall_cases(pair: Pair, coast: Coast, rules: Rules) -> Iterator[Case]:
-    """A case for each landfall after the cycle that the forecast has, or that it lasts long enough to have had."""
+    """A case for each landfall after the cycle that the forecast has, or that it lasts long enough to have had.
+
+    Then one for each of the forecast's own that did not happen.
+    """
     forecast, best, cycle = pair.forecast, pair.best, cycle_of(pair.forecast)
     if len(forecast.fixes) < 2 or not strong_enough(pair, [], rules):
         return
     observed = [fix for fix in landfalls(best, coast) if fix.time > cycle - _SAME_LANDFALL]
-    predicted = [fix for fix in crossings(forecast, coast) if fix.time > cycle] if observed else []
+    predicted = [fix for fix in crossings(forecast, coast) if fix.time > cycle]
     paired = assign(observed, predicted, lambda a, b: distance(a, b) if abs(a.time - b.time) <= _MOST_DELAY else None)
     for index, seen in enumerate(observed):
         if seen.time <= cycle or (index not in paired and seen.time > forecast.times[-1]):
@@ -79,13 +82,19 @@ def landfall_cases(pair: Pair, coast: Coast, rules: Rules) -> Iterator[Case]:
             "official": "yes" if seen in best.landfalls else "no",
             "outcome": "miss",
         }
-        values: tuple[float, ...] = (0, 1, 0, 0, 0)
+        values: tuple[float, ...] = (0, 1, 0, 0, 0, 0)
         if index in paired:
             said = predicted[paired[index]]
             length, delay = distance(seen, said), (said.time - seen.time) / HOUR
-            values = (1, 0, length, delay, abs(delay))
+            values = (1, 0, length, delay, abs(delay), 0)
             details |= {"forecast_time": show_time(said.time), "forecast_lat": said.lat, "forecast_lon": said.lon}
             details |= {"landfall_point_error": length, "landfall_time_error": delay}
             details["outcome"] = "early" if delay < 0 else "delayed" if delay else "on time"
         time = lead_up(cycle, seen.time, rules.lead_step)
         yield Case(LANDFALL, forecast.source, cycle, time, best.basin, (Share(LandfallSums, values),), details, best)
+    for index, said in enumerate(predicted):
+        if index not in paired.values() and best.span.start <= said.time <= best.span.end:
+            details = {"forecast_time": show_time(said.time), "forecast_lat": said.lat, "forecast_lon": said.lon}
+            time, share = lead_up(cycle, said.time, rules.lead_step), Share(LandfallSums, (0, 0, 0, 0, 0, 1))
+            details["outcome"] = "false alarm"
+            yield Case(LANDFALL, forecast.source, cycle, time, best.basin, (share,), details, best)

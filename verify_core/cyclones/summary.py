@@ -10,6 +10,7 @@ import numpy as np
 
 from verify_core.cyclones.cases import Case, Share
 from verify_core.inference import Resampled, resample
+from verify_core.inference.drawing import LEAST
 from verify_core.scores import Score
 from verify_core.scores.table import ScoreRow, score_table
 from verify_core.statistics.sums import Rows, Sums, stacked
@@ -17,7 +18,7 @@ from verify_core.windows import show_time
 
 GROUPINGS = ("storm", "basin", "year")
 
-_LEAST_STORMS = 5
+_LEAST_STORMS = LEAST["storms"]
 _ROW = ("model", "variable", "region", "lead_hours", "score")
 _CASE_LABELS = ("model", "variable", "storm", "name", "region", "cycle", "lead_hours", "time")
 _DETAILS = (
@@ -32,21 +33,31 @@ _DETAILS = (
 
 def homogeneous(cases: Sequence[Case]) -> list[Case]:
     """Only what every model has. Each lead and kind of error is equalised among the models that have it at all."""
-    rivals, present = defaultdict(set), defaultdict(set)
+    rivals: dict[tuple[Any, ...], set[str]] = defaultdict(set)
+    present: dict[tuple[Any, ...], set[str]] = defaultdict(set)
+    issued: dict[tuple[Any, ...], set[str]] = defaultdict(set)
 
     def keys(case: Case, share: Share) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
         lead = case.variable, case.lead_hours, share.family
         return lead, (*lead, case.storm, case.region, case.cycle, case.details.get("observed_time"))
 
+    def is_common(case: Case, share: Share) -> bool:
+        lead, event = keys(case, share)
+        # A missed or a false landfall has no error to equalise, and counts wherever all the models forecast.
+        return rivals[lead] <= (present[event] if share.values[0] else issued[case.storm, case.cycle])
+
     for case in cases:
+        issued[case.storm, case.cycle].add(case.model)
         for share in case.shares:
             lead, event = keys(case, share)
-            rivals[lead].add(case.model)
+            rivals[lead].update(
+                [] if case.details.get("outcome") == "false alarm" and not share.values[0] else [case.model]
+            )
             # A landfall that one model missed has no error to set beside the others'.
             present[event].update([case.model] if share.values[0] else [])
     kept = []
     for case in cases:
-        shares = [share for share in case.shares if rivals[keys(case, share)[0]] == present[keys(case, share)[1]]]
+        shares = [share for share in case.shares if is_common(case, share)]
         kept += [replace(case, shares=tuple(shares))] if shares else []
     return kept
 

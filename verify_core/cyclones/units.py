@@ -28,7 +28,7 @@ VARIABLES = (TRACK, INTENSIFICATION, LANDFALL)
 _SILENCE = DAY
 """A best track with no fix for so long has ended. Waiting on would raise an alarm at the end of every storm."""
 
-TRACKS_VERSION = 1
+TRACKS_VERSION = 2
 """Raise this when a change gives other sums from the same tracks, so that stored results are made again."""
 
 
@@ -67,6 +67,13 @@ def stamp_of(section: TracksSection, folder: Path) -> str:
     """Changes whenever the section or one of its files may have, without opening any."""
     files = files_of([*section.forecast, *section.best, *section.landfalls, *filter(None, [section.coast])], folder)
     return fingerprint(section.model_dump(), [file.stamp for file in files], TRACKS_VERSION)
+
+
+def storm_names(section: TracksSection, folder: Path) -> list[tuple[str, str]]:
+    """Each name and ATCF number in the section's best tracks, with its storm's identifier."""
+    paths = [file.path for file in files_of(section.best, folder)]
+    bests = gather_bests(paths, TrackReading(agency=section.agency), []).deck.tracks
+    return [(name, best.storm) for best in bests for name in (best.name, best.code) if name]
 
 
 def assess(section: TracksSection, folder: Path, now: datetime) -> Assessment:

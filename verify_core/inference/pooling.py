@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verify_core.arrays import Floats
-from verify_core.inference.bootstrap import resample
+from verify_core.inference.drawing import drawn
 from verify_core.scores import Score
 from verify_core.scores.table import Results, ScoreRow, event_counts, row_groups
 from verify_core.statistics.cases import Cases, alike_rows
-from verify_core.statistics.sums import Sums
 
 QUARTILES = {"daily_lower_quartile": 0.25, "daily_median": 0.5, "daily_upper_quartile": 0.75}
 VALUES_AT_ONCE = 256
@@ -28,19 +27,20 @@ def pooled_groups(
         size = max(sum(score.formula(one).size for score in own), sum(array.size for array in one.arrays()) // 4)
         for rows in alike_rows(cases.present, max(1, VALUES_AT_ONCE // size) if intervals else len(cases.labels)):
             part = cases.rows(rows)
-            total, daily = part.total(), part.daily()
+            total = part.total()
             results: list[Results] = [{"value": score.formula(total.sums)} for score in own]
             if intervals:
-                results = _with_intervals(results, own, daily)
+                results = _with_intervals(results, own, part)
             if quartiles:
+                daily = part.daily()
                 results = [{**found, **_quartiles(s.formula(daily))} for s, found in zip(own, results, strict=True)]
             yield from row_groups(total, list(zip(own, results, strict=True)), events)
 
 
-def _with_intervals(results: Sequence[Results], scores: Sequence[Score], daily: Sums) -> list[Results]:
+def _with_intervals(results: Sequence[Results], scores: Sequence[Score], cases: Cases) -> list[Results]:
     values = [found["value"] for found in results]
     limits = np.repeat([score.limits for score in scores], [value.size for value in values], axis=0)
-    interval = resample(daily).stacked([score.formula for score in scores]).interval((limits[:, :1], limits[:, 1:]))
+    interval = drawn(cases).stacked([score.formula for score in scores]).interval((limits[:, :1], limits[:, 1:]))
     columns = (_unstacked(column, values) for column in (interval.lower, interval.upper, interval.note))
     # The value's last digit may differ from that of the resampled total, which the bounds were made to hold.
     return [

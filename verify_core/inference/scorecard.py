@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from verify_core.arrays import Floats, Mask
-from verify_core.inference.bootstrap import LEAST_DAYS, Replicates, resample
+from verify_core.inference.bootstrap import Replicates
 from verify_core.inference.differences import difference, q_values
+from verify_core.inference.drawing import drawn
 from verify_core.inference.equalising import Match
 from verify_core.scores import Score
 from verify_core.scores.arithmetic import ratio
@@ -93,9 +94,8 @@ def _replicated(
 ) -> Iterator[tuple[Match, list[Score], list[tuple[Replicates, Replicates]]]]:
     for match in found:
         if own := [score for score in scores if score.family is type(match.model.sums)]:
-            least = LEAST_DAYS if intervals else len(match.model.days) + 1
-            first = resample(match.model.daily(), least=least)
-            second = resample(match.baseline.daily(), stream=int(not paired), least=least)
+            first = drawn(match.model, intervals=intervals)
+            second = drawn(match.baseline, stream=int(not paired), intervals=intervals)
             yield match, own, [(first.replicates(s.formula), second.replicates(s.formula)) for s in own]
 
 

@@ -87,6 +87,17 @@ class Archive:
             raise FileError(self.records[0].path, "it holds members or probabilities; an observation has one value")
         return replace(self, records=tuple(replace(record, cycle=None) for record in self.records))
 
+    def of_season(self, months: tuple[int, ...]) -> "Archive":
+        """One stamp a year, within these months or on 1 January, is taken to stand for them."""
+        if not months or any(record.cycle or record.window.hours for record in self.records):
+            return self
+        seasons = {record.window: _season_of(record.window.end, months) for record in self.records}
+        if not all(seasons.values()):
+            return self
+        _log.warning("%s does not say what period its years stand for; taken as the months asked for", self.name)
+        timed = (replace(r, start=season.start, end=season.end) for r in self.records if (season := seasons[r.window]))
+        return replace(self, records=tuple(timed))
+
     @cached_property
     def _holdings(self) -> dict[datetime | None, Holdings]:
         return {
@@ -171,6 +182,14 @@ def _timed(records: list[Record], variable: Variable, side: Side) -> Iterable[Re
     if gap < 28 * DAY:
         return with_periods(records, variable, side.reading, lone_hours=gap / HOUR)
     return [_in_its_month(record) if gap <= 31 * DAY else replace(record, start=record.end) for record in stamped]
+
+
+def _season_of(stamp: datetime, months: tuple[int, ...]) -> Window | None:
+    """The season that holds the stamp, or else that of the year which it labels."""
+    firsts = (date(year, months[0], 1) for year in (stamp.year, stamp.year - 1))
+    seasons = [dated_window(first, month_after(first, len(months)) - DAY, RAIN, 0) for first in firsts]
+    labelled = seasons[0] if (stamp.month, stamp.day) == (1, 1) else None
+    return next((season for season in seasons if season.start <= stamp < season.end), labelled)
 
 
 def _in_its_month(record: Record) -> Record:

@@ -30,7 +30,11 @@ _log = logging.getLogger(__name__)
 ENSEMBLE = "multi-model"
 _WETTEST_MEAN_MM = 50
 """A day, over a whole file: beyond any climate."""
+_DRIEST_MEAN_MM = 0.1
+"""A day: only a desert is drier."""
 _MOST_BIAS = 2.5
+_MOST_ANOMALY_RATIO = 15
+"""An ensemble's mean varies less than the weather, but not so much less."""
 _ANOMALOUS_SHARE = 0.02
 _WHOLLY_OBSERVED = 0.95
 
@@ -47,10 +51,10 @@ class Layout:
 
 def gridded_pairs(forecasts: Sequence[Side], observed: Side, variable: Variable, layout: Layout) -> Iterator[Pairs]:
     """Each model's pairs and then, if there are several, those of their ensemble."""
-    truth = Archive.of(observed, variable).observations()
+    truth = Archive.of(observed, variable).observations().of_season(layout.choice.months)
     by_lead = defaultdict(list)
     for side in forecasts:
-        archive = Archive.of(side, variable)
+        archive = Archive.of(side, variable).of_season(layout.choice.months)
         for matches in matches_by_lead(archive, truth, layout.choice):
             pairs = _pairs(archive, truth, matches, layout)
             yield pairs
@@ -144,17 +148,20 @@ def _is_amount(sample: Sample, forecast: Archive, observed: Archive) -> bool:
     sides = {forecast: sample.means[sample.paired], observed: sample.observed[sample.paired]}
     if anomalous := [side.name for side, values in sides.items() if np.mean(values < -0.1) > _ANOMALOUS_SHARE]:
         _log.warning("the rain in %s is often negative; it is taken as anomalies", " and ".join(anomalous))
-        return False
     days = sample.windows[0].hours / 24
-    predicted, seen = (float(mean_of(values)) for values in sides.values())
-    if max(predicted, seen) > _MOST_BIAS * min(predicted, seen) or (days > 20 and seen > _WETTEST_MEAN_MM * days):
+    predicted, seen = (float(mean_of(np.abs(values))) for values in sides.values())
+    least, most = sorted((predicted, seen))
+    unlike = most > (_MOST_ANOMALY_RATIO if anomalous else _MOST_BIAS) * least
+    # Both sides may be mislabelled alike, so each is also set against what climates there are.
+    unearthly = days and (most > _WETTEST_MEAN_MM * days or (not anomalous and least < _DRIEST_MEAN_MM * days))
+    if unearthly or (unlike and len(anomalous) != 1):
         units = [side.records[0].units or "no units" for side in sides]
         _log.warning(
             "the values contradict the units: %s (%s) then averages %.5g mm, and %s (%s) %.5g mm; correlations stand, "
             "but for the other scores give the right units with --forecast-units and --observed-units",
             *(forecast.name, units[0], predicted, observed.name, units[1], seen),
         )
-    return True
+    return not anomalous
 
 
 def _ensemble(models: Sequence[Pairs]) -> Pairs:

@@ -10,6 +10,7 @@ import numpy as np
 
 from verify_core.grids import Grid
 from verify_core.inference import resample
+from verify_core.inference.drawing import LEAST
 from verify_core.outlook.areas import Areas
 from verify_core.outlook.samples import Case, Sample, middle
 from verify_core.outlook.strata import Stratum
@@ -18,7 +19,7 @@ from verify_core.scores import Score
 from verify_core.scores.table import ScoreRow, row_groups
 from verify_core.statistics.sums import Labels, Rows, Sums
 
-LEAST_RESAMPLED_YEARS = 8
+LEAST_RESAMPLED_YEARS = LEAST["years"]
 
 
 @dataclass(frozen=True, eq=False)

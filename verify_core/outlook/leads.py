@@ -40,11 +40,23 @@ def matches_by_lead(forecast: Archive, observed: Archive, choice: Choice) -> lis
     groups = defaultdict(list)
     for cycle, window in _wanted(forecast, choice):
         if seen := _observed_window(forecast, window, observed):
+            if not (seen.hours or choice.days or choice.months) and _has_others(forecast, cycle, window):
+                raise ConfigError(
+                    f"{observed.name} has one value a year and does not say for what period, and {forecast.name} "
+                    "has several periods; name it with --months or --days"
+                )
             match = Match(cycle, window, seen)
             groups[_rounded(match.period.lead_hours(cycle) if cycle else 0, match.period.hours)].append(match)
     if not groups:
-        raise InputError(f"no period is common to {_held(forecast)} and {_held(observed)}")
+        unstated = not all(side.records[0].window.hours for side in (forecast, observed))
+        advice = "; if one value a year stands for a season, name it with --months" * unstated
+        raise InputError(f"no period is common to {_held(forecast)} and {_held(observed)}{advice}")
     return [sorted(groups[key], key=lambda match: match.period) for key in sorted(groups)]
+
+
+def _has_others(forecast: Archive, cycle: datetime | None, window: Window) -> bool:
+    held = list(forecast.held[cycle])
+    return len(held) > 1 if cycle else not _is_yearly(held, window)
 
 
 def lead_labels(matches: Sequence[Match]) -> Labels:

@@ -141,3 +141,9 @@ def landfall_time_mae(s: LandfallSums) -> Floats:
 def landfalls_missed(s: LandfallSums) -> Floats:
     """Forecasts that reached the time of a landfall and had none to pair with it."""
     return s.missed
+
+
+@score(LandfallSums, limits=POSITIVE, perfect=0)
+def false_landfalls(s: LandfallSums) -> Floats:
+    """Forecast landfalls, within the best track's time, that have no observed one to pair with."""
+    return s.false_alarms

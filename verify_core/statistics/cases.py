@@ -13,6 +13,14 @@ from verify_core.statistics.sums import Labels, Rows, Sums, on_shared_bins
 
 
 @dataclass(frozen=True, eq=False)
+class Wholes:
+    """The storm or the year that each case belongs to."""
+
+    unit: str
+    numbers: Integers
+
+
+@dataclass(frozen=True, eq=False)
 class Cases:
     """`sums` and `present` have the axes (case, row). Sums are zero where a row lacks a case."""
 
@@ -21,9 +29,11 @@ class Cases:
     present: Mask
     days: Integers
     """Each case's day, ascending. The cases of one day share its weather, so they are never drawn apart."""
+    wholes: Wholes | None = None
 
     def rows(self, rows: Integers) -> "Cases":
-        return Cases([self.labels[row] for row in rows.tolist()], self.sums[:, rows], self.present[:, rows], self.days)
+        labels = [self.labels[row] for row in rows.tolist()]
+        return replace(self, labels=labels, sums=self.sums[:, rows], present=self.present[:, rows])
 
     def only(self, keep: Mask) -> "Cases":
         arrays = (np.where(keep.reshape(keep.shape + (1,) * (a.ndim - 2)), a, 0.0) for a in self.sums.arrays())

@@ -85,5 +85,6 @@ class LandfallSums(Sums):
     distance: Floats
     delay: Floats
     absolute_delay: Floats
+    false_alarms: Floats
 
     table: ClassVar[str] = "landfall_sums"
