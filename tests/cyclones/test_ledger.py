@@ -101,6 +101,7 @@ def test_query_chooses_storms_and_draws_them_whole(storms):
         # Each storm's forecasts are all too far north by as many degrees as its place in the list.
         decks += "".join(forecast({24: (4 + hour / 12 + n, 88)}, hour=hour, **own) for hour in (0, 24, 48))
     run(storms, a=decks, b=bests)
+    storms.configure('[[tracks]]\nforecast = "a*.dat"\nbest = "b*.dat"\n')
     for chosen, degrees in ((["bala"], 1), (["IO032024", "Fani"], 3.5)):
         result = storms.query("--score", "track_error", *(f"--storm={name}" for name in chosen))
         assert result.value("track_error", cases=3 * len(chosen)) == pytest.approx(degrees * DEGREE, rel=1e-4)
