@@ -28,7 +28,7 @@ from verify_core.regions.outlines import Outline
 from verify_core.scores import scores_named
 from verify_core.windows import show_time
 from verify_report.editions import Edition
-from verify_report.results import SYSTEMS, ModelFacts
+from verify_report.results import CORRECTED, SYSTEMS, ModelFacts
 
 _UNSTATED = "not stated"
 _SYSTEM_MATCH_KM = 500
@@ -39,6 +39,8 @@ def model_facts(
 ) -> Iterator[ModelFacts]:
     """`cycles` are those that each model has results for."""
     for name, rows in coverage[~coverage["model"].isin(REFERENCES)].groupby("model", observed=True):
+        if name.endswith(CORRECTED) and name not in config.models:
+            continue
         model, note = config.models.get(name), section.models.get(name) or ModelNote()
         own = cycles.get(name, set())
         starts = ", ".join(f"{hour:02d}" for hour in sorted((model and model.cycle_hours) or {c.hour for c in own}))

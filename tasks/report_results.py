@@ -15,12 +15,14 @@ from tasks.report_fields import FieldTables
 from tasks.report_scores import Gatherer, joined, with_extremes
 from verify_core.config import Config
 from verify_core.config.reports import ReportsSection
+from verify_core.cyclones.comparing import INTENSIFICATION
 from verify_core.errors import ConfigError
 from verify_core.regions.stations import STATION, STATIONS
 from verify_core.variables import built_in
 from verify_report.content import in_order
 from verify_report.editions import Edition
 from verify_report.labels import SUBJECT, Labeller
+from verify_report.pages.summary import preferences
 from verify_report.results import Results
 
 
@@ -36,6 +38,7 @@ def gather(
     stored = all_models(connection)
     models = list(dict.fromkeys([*config.models, *stored, *(systems["model"] if len(systems) else ())]))
     units = {name: variable.units for name in {s.labels["variable"] for s in series} if (variable := built_in(name))}
+    units[INTENSIFICATION] = "kt"
     label = Labeller(units | {v.variable: v.scoring.variable.units for v in config.verifications}, models)
     daily = label(daily)
     fields = FieldTables(config, case or _wettest_day(daily))
@@ -57,19 +60,23 @@ def gather(
     ]
     covered = label(pd.DataFrame(windows))
     grids = label(pd.DataFrame([(*key, words) for key, words in fields.grids.items()], columns=[*SUBJECT, "words"]))
+    labelled = label(with_extremes(scores, extremes))
+    mains = defaultdict(set)
+    for subject, chosen in preferences(Results(edition.first, edition.last, models, labelled)).items():
+        mains[labelled["variable"][labelled["subject"] == subject].iloc[0]].add(chosen["region"])
     return Results(
         edition.first,
         edition.last,
         models,
-        scores=label(with_extremes(scores, extremes)),
+        scores=labelled,
         curves=label(gatherer.curves(scores)),
         outlooks=label(gatherer.outlooks()),
         storms=label(gatherer.storms()),
         systems=label(systems),
         daily=daily,
         trends=label(gatherer.trends(list(scores["region"].unique()) if len(scores) else [])),
-        cards=label(gatherer.cards()),
-        year_cards=label(gatherer.year_cards()),
+        cards=label(gatherer.cards(mains)),
+        year_cards=label(gatherer.year_cards(mains)),
         coverage=covered,
         gaps=report_facts.gaps(config, connection, edition),
         facts=list(report_facts.model_facts(config, section, covered, cycles)),

@@ -1,7 +1,7 @@
 """The scores of a report, from the same functions as `query` and `scorecard`."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from db.score_rows import score_rows, scorecard
 from db.series import Series, SumsReader, find_series
 from verify_core.config import Config
 from verify_core.cyclones.units import VARIABLES as STORM_VARIABLES
+from verify_core.inference.scorecard import HEADLINE
 from verify_core.periods import Period
 from verify_core.references import REFERENCES
 from verify_core.regions.india import SUBDIVISIONS
@@ -43,6 +44,9 @@ _KEPT = (*_SERIES, "region", "comparison", "score", "cases", "pairs", "baseline"
 _DAILY = ("forecast_mean", "observed_mean", "me", "rmse")
 _TRENDS = {"season": ("seasonal", 8), "month": ("monthly", 13)}
 _SUBDIVISIONS = {region.name for region in SUBDIVISIONS}
+
+Mains = Mapping[str, Collection[str]]
+"""For each variable, the regions that the summary speaks of."""
 
 
 def frame_of(rows: Sequence[ScoreRow]) -> Any:
@@ -124,16 +128,16 @@ class Gatherer:
         frame = joined(frames)
         return frame.assign(period=pd.Categorical(frame["period"], frame["period"].unique())) if len(frame) else frame
 
-    def cards(self) -> Any:
+    def cards(self, mains: Mains) -> Any:
         pairs = itertools.combinations(sorted(self.models, key=REFERENCES.__contains__), 2)
-        return joined(self._card(model, baseline) for model, baseline in pairs if model not in REFERENCES)
+        return joined(self._card(model, baseline, mains) for model, baseline in pairs if model not in REFERENCES)
 
-    def year_cards(self) -> Any:
+    def year_cards(self, mains: Mains) -> Any:
         earlier = self.edition.a_year_earlier()
         if not (earlier and scored_dates(self.connection, earlier)):
             return pd.DataFrame()
         models = {series.labels["model"] for series in find_series(self.connection, Selection(earlier))} - {*REFERENCES}
-        return joined(self._card(model, model, earlier) for model in self.models if model in models)
+        return joined(self._card(model, model, mains, earlier) for model in self.models if model in models)
 
     def days(self) -> tuple[Any, Any]:
         """Each day's means and errors, and the least and most of each daily score."""
@@ -174,12 +178,27 @@ class Gatherer:
             joined(self._query(replace(selection, models=[m]), wanted, **options) for m in self.models)
         )
 
-    def _card(self, model: str, baseline: str, earlier: Period | None = None) -> Any:
-        """A variable at a time, so that many real differences in one do not lower the bar for another."""
-        variables = sorted({series.labels["variable"] for series in self.fields if series.labels["model"] == model})
-        selections = (replace(self._selection(), variables=[variable]) for variable in variables)
-        cards = (scorecard(self.connection, own, model, baseline, baseline_period=earlier) for own in selections)
-        return self._only_fields(joined(frame_of(card.rows) for card in cards))
+    def _card(self, model: str, baseline: str, mains: Mains, earlier: Period | None = None) -> Any:
+        """A variable at a time, so that many real differences in one do not lower the bar for another.
+
+        The summary's few questions are tested by themselves: thousands of small regions' rows would drown them.
+        """
+
+        def card(selection: Selection, scores: Sequence[str]) -> Any:
+            return frame_of(
+                scorecard(self.connection, selection, model, baseline, scores, baseline_period=earlier).rows
+            )
+
+        frames = []
+        for variable in sorted(
+            {series.labels["variable"] for series in self.fields if series.labels["model"] == model}
+        ):
+            selection = replace(self._selection(), variables=[variable])
+            if len(whole := card(selection, HEADLINE)):
+                asked = whole["region"].isin(mains.get(variable, ())) & whole["score"].isin(names.SUMMARY)
+                questions = whole[asked][["region", "score"]].drop_duplicates().to_numpy()
+                frames += [whole[~asked], *(card(replace(selection, regions=[r]), [score]) for r, score in questions)]
+        return self._only_fields(joined(frames))
 
     def _only_fields(self, frame: Any) -> Any:
         kinds = pd.DataFrame([series.labels for series in self.fields], columns=_SERIES[:6]).drop_duplicates()

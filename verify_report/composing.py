@@ -13,7 +13,7 @@ from verify_report.colours import series_style
 from verify_report.content import Atlas, Report
 from verify_report.maps import india_outline
 from verify_report.pages import fields, scores, special, summary
-from verify_report.results import Results
+from verify_report.results import CORRECTED, Results
 
 _REFERENCE_STYLES = {
     "persistence": {"color": "#555555", "marker": "x", "dashed": True},
@@ -40,8 +40,12 @@ def compose(results: Results, *, title: str, subtitle: str, notice: str = "") ->
         *fields.case_page(results),
         summary.facts_page(results),
     ]
-    models = [model for model in results.models if model not in _REFERENCE_STYLES]
+    twins = {
+        name: raw for name in results.models if (raw := name.removesuffix(CORRECTED)) != name and raw in results.models
+    }
+    models = [model for model in results.models if model not in {*_REFERENCE_STYLES, *twins}]
     styles: dict[str, Any] = {model: series_style(place) for place, model in enumerate(models)} | _REFERENCE_STYLES
+    styles |= {name: styles[raw] | {"dashed": True} for name, raw in twins.items()}
     mapped = any(page.name in ("maps", "case") for page in pages)
     atlas = Atlas(results.borders or india_outline(), _subdivision_rings()) if mapped else Atlas((), {})
     return Report(title, subtitle, notice, pages, styles, preferred, atlas)

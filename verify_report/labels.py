@@ -43,6 +43,11 @@ TITLES = {
     "area_mean_msss": "Mean square skill of the area mean",
     "tercile_rpss": "Tercile ranked probability skill",
     "tercile_hss": "Tercile Heidke skill",
+    "wind_mae": "Wind, mean absolute error",
+    "wind_error": "Wind, mean error",
+    "pressure_mae": "Pressure, mean absolute error",
+    "pressure_error": "Pressure, mean error",
+    "area_mean_me": "Mean error of the area mean",
     "track_error": "Direct position error",
 }
 """In the order of their lists. Other scores follow, under their own names."""

@@ -9,6 +9,7 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from matplotlib import get_data_path
+from reportlab import rl_config
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.utils import ImageReader
@@ -43,7 +44,7 @@ _STYLES = {
 
 
 def write_pdf(report: Report, path: Path) -> None:
-    _load_fonts()
+    _set_up()
     story = [_words(report.title, "title"), _words(report.subtitle), _words(report.notice, "notice")]
     for page in report.pages:
         heading = _words(page.title, "page")
@@ -68,7 +69,8 @@ class _Document(SimpleDocTemplate):  # type: ignore[misc]
 
 
 @cache
-def _load_fonts() -> None:
+def _set_up() -> None:
+    rl_config.useA85 = 0  # Encoding pictures as text is slow, and makes them larger.
     for name in (_FONT, _BOLD):
         pdfmetrics.registerFont(TTFont(name, str(Path(get_data_path(), "fonts", "ttf", f"{name}.ttf"))))
 

@@ -9,12 +9,16 @@ import pandas as pd
 
 from verify_core.arrays import Floats
 
+CORRECTED = "-corrected"
+"""Ends the name of an outlook's model whose mean error has been taken out."""
+
 CONTINUOUS = (
     *("rmse", "vector_rmse", "me", "mae", "correlation", "anomaly_correlation", "speed_bias", "direction_mae"),
     *("forecast_mean", "observed_mean"),
 )
 CATEGORICAL = ("ets", "csi", "pod", "far", "frequency_bias", "hss", "pss", "sedi")
 COUNTS = ("hits", "false_alarms", "misses", "correct_negatives")
+SUMMARY = ("vector_rmse", "rmse", "ets")
 TRENDS = ("rmse", "vector_rmse", "me", "correlation", "ets", "pod", "far", "frequency_bias")
 ENSEMBLE = ("crps", "crpss", "brier", "bss", "bss_sample", "roc_area", "spread", "rmse_control")
 CURVES = ("observed_frequency", "sharpness", "roc_pod", "roc_pofd", "rank_histogram", "pofd")

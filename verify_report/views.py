@@ -29,7 +29,11 @@ class View:
     @property
     def sample(self) -> str:
         sizes = [(self.frame[name].min(), self.frame[name].max(), name) for name in _SIZES if name in self.frame]
-        spans = [f"{a:,.0f}{f' to {b:,.0f}' * bool(a != b)} {name}" for a, b, name in sizes if pd.notna(a)]
+        spans = [
+            f"{a:,.0f}{f' to {b:,.0f}' * bool(a != b)} {name[:-1] if b == 1 else name}"
+            for a, b, name in sizes
+            if pd.notna(a)
+        ]
         return f"Sample: {', '.join(spans)}." if spans else ""
 
     def titled(self, template: str) -> str:

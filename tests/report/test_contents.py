@@ -53,6 +53,9 @@ def test_every_number_equals_querys(report, query, name):
 
 def test_verdicts_are_those_of_the_scorecard(centre, report):
     card = printed(centre, "scorecard", "good", "ens", *JULY, "--variable", "rain")
+    main = ("scorecard", "good", "ens", *JULY, "--variable", "rain", "--region", "India", "--score")
+    card = pd.concat([card, printed(centre, *main, "rmse"), printed(centre, *main, "ets")])
+    card = card.drop_duplicates(KEYS, keep="last")
     table = read(report / "csv/scorecard.csv").query("model == 'good' and baseline == 'ens'")
     both = table.merge(card, "left", KEYS)
     assert {"better", "unclear"} <= {*both["verdict_x"]}

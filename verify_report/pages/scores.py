@@ -153,7 +153,5 @@ def scorecard_page(results: Results) -> list[Page]:
                 f"Every region{words}", table, "grid", "lead", rows=("region",), choices=("pair", "measure"), **shared
             ),
         ]
-    introduction = (
-        "Models are compared on the cases that both have. Of all the marks, under 5 % are expected to be false."
-    )
+    introduction = "Models are compared on the cases that both have. Marks allow for the many tests: see the methods."
     return page("scorecard", "Scorecard", blocks, introduction)

@@ -13,9 +13,9 @@ from verify_report.results import Results, of_scores
 _SHORTEST_MONTH_HOURS = 28 * 24
 
 
-def _by_lead(title: str, table: Table, scores: tuple[str, ...], kind: Any = "lines") -> Chart:
+def _by_lead(title: str, table: Table, scores: tuple[str, ...]) -> Chart:
     return Chart(
-        title, table, kind, "lead", across="Lead", caption=INTERVALS, where={"score": scores}, choices=("measure",)
+        title, table, "lines", "lead", across="Lead", caption=INTERVALS, where={"score": scores}, choices=("measure",)
     )
 
 
@@ -136,13 +136,15 @@ def outlook_pages(results: Results) -> list[Page]:
     ):
         table = long_table(name, rows, split=("subject",))
         blocks = [
-            _by_lead("Scores against lead", table, names.OUTLOOK[:-2], "bars"),
+            _by_lead("Scores against lead", table, names.OUTLOOK[:-2]),
             Chart(
-                "Every score",
+                "The same as a table",
                 table,
                 "grid",
                 "lead",
-                rows=("measure", "model"),
+                rows=("model",),
+                choices=("measure",),
+                printed_for_each="measure",
                 where={"score": names.OUTLOOK[:-2]},
                 essential=True,
             ),
@@ -160,7 +162,10 @@ def outlook_pages(results: Results) -> list[Page]:
 
 
 def cyclone_page(results: Results) -> list[Page]:
-    table = long_table("cyclones", results.storms, split=())
+    if results.storms.empty:
+        return []
+    # Tracks, landfalls and intensification are shown together.
+    table = long_table("cyclones", results.storms.assign(subject=results.storms["observation"]), split=())
 
     def grid(title: str, scores: tuple[str, ...], caption: str) -> Chart:
         return Chart(title, table, "grid", "lead", rows=("measure", "model"), where={"score": scores}, caption=caption)

@@ -9,7 +9,7 @@ from verify_report.content import Block, Chart, Page, Sheet, Table, Text
 from verify_report.pages import findings
 from verify_report.pages.findings import Contest
 from verify_report.pages.tables import INTERVALS, has_data
-from verify_report.results import Results
+from verify_report.results import SUMMARY, Results
 from verify_report.views import held, shown
 
 _USUAL_EVENT = "≥ 15.6 mm"
@@ -22,8 +22,9 @@ _METHODS = (
     "they are too narrow. Two intervals may overlap though the difference is significant, since the models share "
     "their weather.",
     "Two models are compared on the cases that both have. A difference is significant if it passes Benjamini and "
-    "Hochberg's test at 5 % among all the rows of those two models' scorecard for that variable. A model is called "
-    "the best only if it is significantly better than each other model that has that lead.",
+    "Hochberg's test at 5 %. The summary's scores in its main region are each tested over their own leads, starts and "
+    "thresholds; any other among all the rows of those two models' scorecard for that variable. A model is called the "
+    "best only if it is significantly better than each other model that has that lead.",
     "Persistence is the latest observation of the same window that existed at the start. Climatology is made from the "
     "observations of other years. A change since last year may come from the weather, and not from the model.",
     "Point maps and distributions are made from the kept fields, with no weights. India's outlines follow the Survey "
@@ -46,8 +47,8 @@ def preferences(results: Results) -> dict[str, dict[str, str]]:
 
 def contests(results: Results, subject: str, preferred: Mapping[str, str]) -> list[Contest]:
     chosen = {"subject": subject, "cycle": preferred["cycle"], "region": preferred["region"]}
-    errors = [Contest(results, chosen, score) for score in ("vector_rmse", "rmse")]
-    events = [Contest(results, {"subject": subject, **preferred}, "ets")] if "event" in preferred else []
+    errors = [Contest(results, chosen, score) for score in SUMMARY[:2]]
+    events = [Contest(results, {"subject": subject, **preferred}, SUMMARY[2])] if "event" in preferred else []
     return [*[contest for contest in errors if contest.leads][:1], *(contest for contest in events if contest.leads)]
 
 

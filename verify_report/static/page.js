@@ -64,6 +64,10 @@ async function showChart(chart, place, ofPage, turn) {
   if (!options) return;
   const form = part("choices"), id = (name) => `${chart.table}-${place}-${name}`;
   const chosen = Object.fromEntries(chart.follows.filter((name) => name in ofPage).map((name) => [name, ofPage[name]]));
+  // Some results, such as objects, have a region or a threshold of their own. The line over the chart says which.
+  for (const [name, value] of Object.entries(chosen)) {
+    if (options[name]?.length === 1 && options[name][0] !== value) chosen[name] = options[name][0];
+  }
   form.replaceChildren();
   for (const name of chart.choices) chosen[name] = selector(form, id(name), PAGE.headings[name], options[name]);
   const mapped = chart.kind === "map" && selector(form, id("line"), "Map", chart.lines.map((line) => line.label));

@@ -74,8 +74,10 @@ function shown(value) {
 }
 
 function sampleOf(rows) {
-  const sizes = ["cases", "pairs"].filter((name) => rows[0][name] != null).map((name) =>
-    `${[...new Set(span(rows.map((row) => row[name])))].map(shown).join(" to ")} ${name}`);
+  const sizes = ["cases", "pairs"].filter((name) => rows[0][name] != null).map((name) => {
+    const ends = span(rows.map((row) => row[name]));
+    return `${[...new Set(ends)].map(shown).join(" to ")} ${ends[1] === 1 ? name.slice(0, -1) : name}`;
+  });
   return sizes.length ? `Sample: ${sizes.join(", ")}.` : "";
 }
 
