@@ -126,6 +126,8 @@ class Gatherer:
                     self._of_fields(Selection(period, regions=wide), names.TRENDS).assign(span=span, period=words)
                 )
         frame = joined(frames)
+        if len(frame):  # The other periods may have had storms alone.
+            frame = frame[frame.groupby("span")["period"].transform("nunique") > 1]
         return frame.assign(period=pd.Categorical(frame["period"], frame["period"].unique())) if len(frame) else frame
 
     def cards(self, mains: Mains) -> Any:

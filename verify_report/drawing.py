@@ -33,7 +33,7 @@ def picture(report: Report, view: View, *, width: float = 6.8, line: Line | None
 
 def _chart_figure(report: Report, view: View, width: float) -> Figure:
     chart = view.chart
-    figure = Figure(figsize=(width, 3.9 if chart.guide else 3.3 if width < 6 else 2.45), layout="constrained")
+    figure = Figure(figsize=(width, 3.9 if chart.guide else 3.5), layout="constrained")
     axes = figure.add_subplot()
     plain_chart(axes, literal(view.titled(chart.across)), literal(view.titled(chart.up)))
     frame = _placed(axes, view)

@@ -19,13 +19,13 @@ from reportlab.platypus import CondPageBreak, Image, KeepTogether, Paragraph, Si
 
 from verify_report.content import Block, Chart, Report, Sheet, Text
 from verify_report.drawing import picture
-from verify_report.views import View, first_views, grid_cells
+from verify_report.views import View, charts_of, first_views, grid_cells
 
 _FONT, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _MARGIN = 46
 _WIDTH = A4[0] - 2 * _MARGIN - 12
 _CELL_SIZE = 7
-_MOST_COLUMNS = 10
+_MOST_COLUMNS = 11
 _TONES = {"better": "#cfe5f5", "worse": "#fbdcc4"}
 _STYLES = {
     name: ParagraphStyle(
@@ -49,7 +49,8 @@ def write_pdf(report: Report, path: Path) -> None:
     for page in report.pages:
         heading = _words(page.title, "page")
         heading.bookmark = page.name
-        story += [CondPageBreak(340), heading, _words(page.introduction, "small")]
+        mapped = any(chart.kind == "map" for chart in charts_of(page))
+        story += [CondPageBreak(700 if mapped else 380), heading, _words(page.introduction, "small")]
         story += [part for block in page.blocks for part in _parts(report, block)]
 
     def footer(canvas: Any, document: Any) -> None:
