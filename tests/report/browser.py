@@ -1,6 +1,7 @@
 """Chromium with the network off, which notes every complaint."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -28,7 +29,7 @@ class Reader:
 
     def choose(self, label, value, within=None):
         form = self.section(within) if within else self.page.locator("#selectors")
-        form.locator(f"label:text('{label}') select").select_option(value)
+        form.locator("label", has_text=re.compile(f"^{label}")).locator("select").select_option(value)
         self.settle()
 
     def section(self, title):
