@@ -47,15 +47,10 @@ deployments:
   tags: ['nwpverify:nwpverify']
   work_pool: {name: nwpverify}
 - name: nwpverify-erf
-  entrypoint: flows.cycles.verify_cycle
-  parameters: {config: /etc/nwpverify/verify.toml, model: erf}
+  entrypoint: flows.outlooks.erf
+  parameters: {config: /etc/nwpverify/verify.toml, name: erf}
   schedules:
   - {cron: 0 0 * * 4, timezone: UTC, slug: cycle-00}
-  triggers:
-  - expect: [nwpverify.cycle.ready]
-    match: {prefect.resource.id: nwpverify.model.erf}
-    for_each: [nwpverify.cycle]
-    parameters: {cycle: '{{ event.payload.cycle }}'}
   tags: ['nwpverify:nwpverify']
   work_pool: {name: nwpverify}
 - name: nwpverify-sweep

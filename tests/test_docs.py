@@ -4,11 +4,13 @@ import os
 import re
 from pathlib import Path
 
+from db.formulas import scores_without_sql
+from verify_core.config.schema import ConfigFile
 from verify_core.config.section import Section
 from verify_core.scores import SCORES
 
 DOCS = Path(__file__).parents[1] / "docs"
-TABLE_HEAD = "| score | meaning | units | range | perfect | better |\n| --- | --- | --- | --- | --- | --- |\n"
+TABLE_HEAD = "| score | meaning | units | range | perfect | better | SQL |\n| --- | --- | --- | --- | --- | --- | --- |\n"
 
 
 def number(value):
@@ -17,9 +19,10 @@ def number(value):
 
 def test_the_catalogue_is_the_registry():
     """NWPVERIFY_WRITE_DOCS=1 rewrites it."""
+    elsewhere = set(scores_without_sql())
     lines = [
         f"| `{s.name}` | {s.description} | {s.units.format('u')} | {' to '.join(map(number, s.limits))} "
-        f"| {number(s.perfect)} | {s.better or ''} |\n"
+        f"| {number(s.perfect)} | {s.better or ''} | {'' if s.name in elsewhere else 'yes'} |\n"
         for s in SCORES.values()
     ]
     path = DOCS / "scores.md"
@@ -35,5 +38,15 @@ def sections(kind):
 
 def test_every_configuration_key_is_documented():
     text = "".join(path.read_text() for path in DOCS.glob("*.md"))
-    keys = {key for section in sections(Section) for key in section.model_fields}
+    keys = {key for section in {ConfigFile, *sections(Section)} for key in section.model_fields}
     assert {key for key in keys if not re.search(rf"(`\[*|^){key}\b", text, re.MULTILINE)} == set()
+
+
+def test_links_lead_somewhere():
+    for page in (DOCS.parent / "README.md", *DOCS.glob("*.md")):
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], anchor
