@@ -10,7 +10,7 @@ from verify_core.statistics.sums import Sums
 _SERIES = ("model", "observation", "variable", "region", "cycle_hour", "lead_day", "lead_hours")
 _METHOD = ("window_hours", "weights", "grid")
 _KEYS = {"threshold": "float8", "comparison": "text", "scale": "integer"}
-LATER_KEYS = ("edges", "observed_class")
+LATER_KEYS = ("edges", "observed_class", "scales")
 """The order of the last columns. PostgreSQL lets a view gain columns only at its end, so add new keys here."""
 _TYPES = {float: "float8", int: "integer", str: "text", tuple: "float8[]"}
 

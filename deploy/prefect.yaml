@@ -53,6 +53,13 @@ deployments:
   - {cron: 0 0 * * 4, timezone: UTC, slug: cycle-00}
   tags: ['nwpverify:nwpverify']
   work_pool: {name: nwpverify}
+- name: nwpverify-reports
+  entrypoint: flows.reports.issue_reports
+  parameters: {config: /etc/nwpverify/verify.toml}
+  schedules:
+  - {cron: 0 10 * * *, timezone: UTC, slug: daily}
+  tags: ['nwpverify:nwpverify']
+  work_pool: {name: nwpverify}
 - name: nwpverify-sweep
   entrypoint: flows.sweeps.sweep
   parameters: {config: /etc/nwpverify/verify.toml, give_way: true}

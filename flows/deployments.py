@@ -16,6 +16,7 @@ from prefect.schedules import Cron, Interval
 from prefect.types.entrypoint import EntrypointType
 
 from flows.outlooks import described_outlooks
+from flows.reports import described_reports
 from flows.schedules import cron_lines
 from verify_core.config import Config
 from verify_core.errors import ServiceError
@@ -30,6 +31,7 @@ def described(config: Config) -> list[dict[str, Any]]:
     entries: list[dict[str, Any]] = [
         *_of_models(config),
         *described_outlooks(config),
+        *described_reports(config),
         {"name": "sweep", "entrypoint": "flows.sweeps.sweep", "parameters": {"give_way": True}, "schedules": [sweep]},
         {"name": "rerun", "entrypoint": "flows.sweeps.rerun", "parameters": {}},
     ]

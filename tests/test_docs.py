@@ -10,7 +10,9 @@ from verify_core.config.section import Section
 from verify_core.scores import SCORES
 
 DOCS = Path(__file__).parents[1] / "docs"
-TABLE_HEAD = "| score | meaning | units | range | perfect | better | SQL |\n| --- | --- | --- | --- | --- | --- | --- |\n"
+TABLE_HEAD = (
+    "| score | meaning | units | range | perfect | better | SQL |\n| --- | --- | --- | --- | --- | --- | --- |\n"
+)
 
 
 def number(value):

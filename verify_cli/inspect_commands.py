@@ -36,9 +36,12 @@ def inspect(
             else:
                 found = (dropped_reports if dropped else inspect_file)(file, side.reading)
         except FileError as fault:
-            say(f"error: {fault}")
-            unusable = True
-            continue
+            from verify_core.outlook.inspection import inspect_series
+
+            if dropped or file_format or not (found := inspect_series(file.path)):
+                say(f"error: {fault}")
+                unusable = True
+                continue
         rows += found
         if form is OutputFormat.TABLE and not dropped:
             _print_for_people(found)

@@ -43,6 +43,7 @@ def query(
     lead_hours: Numbers = None,
     threshold: float | str | Iterable[float | str] | None = None,
     score: Names = None,
+    storm: Names = None,
     pool_cycles: bool = False,
     reference: str | None = None,
     intervals: bool = True,
@@ -78,6 +79,7 @@ def query(
             lead_hours=list(map(int, _several(lead_hours))),
             thresholds=list(map(str, _several(threshold))),
             pool_cycles=pool_cycles,
+            storms=_several(storm),
         )
         if reference:
             (reference,) = model_names(loaded, connection, [reference])

@@ -29,11 +29,11 @@ def status(
     """Show which cycles are done, waiting, failed or missing, and why. Exits with 1 if one has failed."""
     from db.connection import engine_for
     from db.ledger import STATES
-    from db.status import cycle_statuses
+    from db.status import cycle_statuses, status_names
     from verify_cli.status_text import calendar_lines
 
     config, period = configuration(context), period_of(None, None, first, last)
-    models = [config.model(name).name for name in listed(model)]
+    models = [stored for name in listed(model) for stored in status_names(config, name)]
     with engine_for(config).connect() as connection:
         found = cycle_statuses(connection, config, models, period)
     if form is not OutputFormat.TABLE:

@@ -65,6 +65,8 @@ def unit_lines(unit: Mapping[str, Any]) -> Iterator[str]:
         f"{unit['model']} {unit['cycle']} {unit['variable']} against {unit['observation']}, "
         f"day {unit['lead_day']}, {length}{unit['window_end']}"
     )
+    if unit["storm"]:
+        yield f"  storm: {unit['storm']}"
     yield f"  state: {unit['state']}" + (f": {unit['reason']}" if unit["reason"] else "")
     if unit["scored_at"]:
         yield f"  scored: {unit['scored_at']} by nwpverify {unit['code_version']}"
@@ -82,10 +84,11 @@ def _side_lines(name: str, side: Mapping[str, Any]) -> Iterator[str]:
     if not side["extract"]:
         yield f"  {name}: no extract yet"
         return
+    kind = "fingerprint" if side.get("fingerprint") else "extract"
     notes = [] if side["kept"] else ["no longer kept"]
     if side["scored_from"] not in (None, side["extract"]):
         notes.append(f"the results are from an earlier one, {side['scored_from']}")
-    yield "; ".join([f"  {name}: extract {side['extract']}", *notes])
+    yield "; ".join([f"  {name}: {kind} {side['extract']}", *notes])
     for path, group in itertools.groupby(side["inputs"], key=lambda item: item["path"]):
         records = list(group)
         modified = datetime.fromtimestamp(records[0]["modified_ns"] / 1e9, UTC)

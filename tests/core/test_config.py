@@ -39,6 +39,7 @@ def test_init_writes_a_valid_configuration_with_the_documented_defaults(tmp_path
         ("{step:03d}", "{lead:03d}", "has {lead}"),
         ("{valid:%Y%m%d}", "{valid:%m%d}", "no year"),
         ("{valid:%Y%m%d}", "{cycle:%Y%m%d}", "observations have no {cycle}"),
+        ("preset = ", "preset =\u00a0", "no-break spaces"),
         ("[[verify]]", "[verify]", "double brackets"),
         ("obs/", "C:\\data\\", "write paths with /"),
     ],

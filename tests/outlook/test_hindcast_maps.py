@@ -270,6 +270,15 @@ def test_a_seasons_total_is_never_set_against_one_of_its_months(tmp_path, month)
         assert result.value("me", model=forecast.name) == pytest.approx(5, abs=1e-3)
 
 
+def test_an_axis_of_plain_years(tmp_path):
+    rain = np.random.default_rng(2).gamma(8, 100, (len(YEARS), 3, 2))
+    for name, values in (("f.nc", rain + 5), ("o.nc", rain)):
+        axes = {"year": list(YEARS), "lat": [10.0, 11, 12], "lon": [70.0, 71]}
+        xr.Dataset({"rain": (tuple(axes), values, {"units": "mm"})}, axes).to_netcdf(tmp_path / name)
+    result = hindcast(tmp_path / "f.nc", tmp_path / "o.nc", "--scores", "me")
+    assert result.value("me", model="f.nc", cases=len(YEARS)) == pytest.approx(5, abs=1e-3)
+
+
 def test_bad_calls_and_files_are_refused_by_name(made, tmp_path):
     forecast, observed = made.files
     gappy = made.o.copy()

@@ -49,6 +49,9 @@ ENSEMBLE = DemoModel("synthetic-ensemble", 0.75, memory=2.8, wet_bias=0.05, cycl
 MODELS = (FINE, COARSE, ENSEMBLE)
 
 _SECTIONS = f"""
+[reports]
+notice = "SYNTHETIC: these are not real forecasts or observations."
+
 [observations.synthetic-gauges]
 files = "synthetic-gauges/rain_ind0.25_{{valid:%y_%m_%d}}.grd"
 

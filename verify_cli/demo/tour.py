@@ -11,6 +11,7 @@ from db.queries import Selection
 from db.score_rows import score_rows, scorecard
 from db.series import snapshot
 from flows.server import use_prefect
+from tasks.reporting import write_report
 from verify_cli.climatology_commands import build_climatology
 from verify_cli.demo.archive import COARSE, ENSEMBLE, FINE, MONTH, PAST_YEAR, claim, write_archive
 from verify_cli.launching import launch
@@ -40,7 +41,8 @@ def run_demo(folder: Path) -> int:
     _show(config)
     command = shlex.join([_own_name(), "--config", str(path)])
     print(f"\nTry:\n  {command} query --month {MONTH} --region 'Konkan & Goa' --score ets,rmse")
-    print(f"  {command} status\n  {command} psql")
+    print(f"  {command} status\n  {command} psql\n", flush=True)
+    print(f"The report: {write_report(config, Period.month(MONTH), folder / 'report')}")
     return 0
 
 

@@ -35,9 +35,16 @@ def _resolved(path: Path, text: str, database: str | None) -> Config:
     state = path.parent / Path(file.state).expanduser()
     resolver = Resolver(file, path.parent, state)
     check_tracks(file.tracks, path.parent)
-    verifications = resolver.verifications()
     return Config(
-        path, state, database or file.database, resolver.models, verifications, file.service, tuple(file.tracks)
+        path=path,
+        state=state,
+        database=database or file.database,
+        models=resolver.models,
+        verifications=resolver.verifications(),
+        service=file.service,
+        reports=file.reports,
+        tracks=tuple(file.tracks),
+        text=text,
     )
 
 
@@ -47,6 +54,7 @@ def _parsed(text: str) -> ConfigFile:
     except tomllib.TOMLDecodeError as error:
         hint = "; write paths with / and not \\" if "\\" in str(error) or "hex" in str(error) else ""
         hint = hint or ("; use straight quotes" if any(mark in text for mark in "\u201c\u201d\u2018") else "")
+        hint = hint or ("; it has no-break spaces, so type them again" if "\u00a0" in text else "")
         raise ConfigError(f"not valid TOML: {error}{hint}") from None
     except ValidationError as error:
         raise ConfigError(_described(error)) from None

@@ -10,6 +10,7 @@ from typing import Any
 
 from verify_core.climatology import Climatology
 from verify_core.comparing import Comparison
+from verify_core.config.reports import ReportsSection
 from verify_core.config.service import ServiceSection
 from verify_core.config.tracks import TracksSection
 from verify_core.errors import ConfigError
@@ -139,7 +140,10 @@ class Config:
     models: Mapping[str, Model]
     verifications: tuple[Verification, ...]
     service: ServiceSection
-    tracks: tuple[TracksSection, ...] = ()
+    reports: ReportsSection
+    tracks: tuple[TracksSection, ...]
+    text: str = field(repr=False)
+    """The file as it was read, for the parts that are resolved only when they are used."""
 
     @property
     def store(self) -> ExtractStore:

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from verify_core.config.outlook import ErfSection, SeasonalSection
 from verify_core.config.presets import PRESETS
 from verify_core.config.regions import RegionSection
+from verify_core.config.reports import ReportsSection
 from verify_core.config.section import Hour, OneOrMore, Positive, Section, Text
 from verify_core.config.service import ServiceSection
 from verify_core.config.spatial import SpatialSection
@@ -81,6 +82,7 @@ class ConfigFile(Section):
     state: Text = "state"
     database: Text | None = Field(None, repr=False)
     settle_minutes: Annotated[float, Field(ge=0)] = 10
+    reports: ReportsSection = Field(default_factory=ReportsSection)
     service: ServiceSection = Field(default_factory=ServiceSection)
     models: dict[str, ModelSection] = {}
     observations: dict[str, ObservationSection] = {}

@@ -8,8 +8,6 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from verify_core.comparing import Comparison
 from verify_core.config import Config
 from verify_core.config.outlook import ErfSection, OutlookSection
@@ -25,7 +23,6 @@ from verify_core.names import suggestion
 from verify_core.outlook.departures import Limits, parse_limits
 from verify_core.outlook.indices import Index, index_named
 from verify_core.outlook.spans import Span, parse_months, same_start, season_span
-from verify_core.readers.text import read_text
 from verify_core.regions import DOMAIN, regions_named
 from verify_core.statistics.summing import SCORING_VERSION, Scoring
 from verify_core.statistics.thresholds import parse_thresholds
@@ -126,7 +123,7 @@ class Outlook:
 
 def outlooks_of(config: Config) -> tuple[Outlook, ...]:
     with within(str(config.path)):
-        outlooks = _resolved(config.path, read_text(config.path), config.state)
+        outlooks = _resolved(config.path, config.text, config.state)
         _check_distinct(outlooks, config)
     return outlooks
 
@@ -153,10 +150,7 @@ def outlooks_of_kind(config: Config, kind: str, name: str | None = None) -> list
 
 @lru_cache(maxsize=8)
 def _resolved(path: Path, text: str, state: Path) -> tuple[Outlook, ...]:
-    try:
-        file = ConfigFile.model_validate(tomllib.loads(text))
-    except (ValidationError, tomllib.TOMLDecodeError):
-        raise ConfigError("it changed while it was being read, and is no longer valid") from None
+    file = ConfigFile.model_validate(tomllib.loads(text))
     resolver, outlooks = Resolver(file, path.parent, state), []
     for kind, sections in (("erf", file.erf), ("seasonal", file.seasonal)):
         for number, section in enumerate(sections, 1):

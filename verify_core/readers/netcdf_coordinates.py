@@ -66,6 +66,8 @@ class Coordinates:
             cycle, stamp = (stamp if cycle is None else cycle), None
         self._cycle = _Along(cycle.dimensions, times(numbers_of(cycle), cycle)) if cycle is not None else None
         self._stamp = _Along(stamp.dimensions, times(numbers_of(stamp), stamp)) if stamp is not None else None
+        if stamp is None and cycle is None and lead is None:
+            self._stamp = _years(near, dimensions)
         self._bounds = self._periods(stamp) if stamp is not None else None
         self._lead = self._lead_bounds = None
         if lead is not None:
@@ -154,6 +156,16 @@ class Coordinates:
                 names = [label if isinstance(label, str) else f"{label:g}" for label in labels]
                 return _Along((name,), np.array(names if count > 1 else [""]))
         return None
+
+
+def _years(near: list[Any], dimensions: tuple[str, ...]) -> _Along | None:
+    """An axis of plain years, as grouping by year leaves, is stamped on each 1 January."""
+    for axis in near:
+        if axis.name.lower() in ("year", "years") and axis.name in dimensions and axis.ndim == 1:
+            years = numbers_of(axis)
+            if np.all((years % 1 == 0) & (years >= 1800) & (years <= 2200)):
+                return _Along(axis.dimensions, np.array([datetime(int(year), 1, 1, tzinfo=UTC) for year in years]))
+    return None
 
 
 def _lead_units(variable: Any) -> str:
