@@ -24,7 +24,7 @@ from verify_report.revisions import changes, figures_of, statements_of
 
 
 def section_of(config: Config) -> ReportsSection:
-    return getattr(config, "reports", None) or ReportsSection()
+    return config.reports
 
 
 def archive_of(config: Config) -> Path:

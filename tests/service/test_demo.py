@@ -1,6 +1,7 @@
 import os
 
 from flows.server import LocalPrefect
+from tests.report.demo_report import look_through
 from tests.support.commands import spawn
 
 
@@ -24,3 +25,5 @@ def test_the_demo_from_nothing_with_its_own_servers(tmp_path):
     assert month.value("crpss", model="synthetic-ensemble", lead_day=1) > 0
     assert month.value("rmse", model="persistence", lead_day=1) > fine[0]
     assert all(part in demo.out for part in ("synthetic-erf-corrected", "track_error", "▲ better"))
+    assert demo.out.endswith("The report: demo/report/index.html\n")
+    look_through(tmp_path / "demo/report", fine)

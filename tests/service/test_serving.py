@@ -105,7 +105,7 @@ def test_deployments_follow_the_configuration(site):
     assert deployed(CONFIG.replace("= 51", "= 51\ndelay_hours = 5"))["changing-gfs"][0] == "0 11 * * *"
     assert deployed(CONFIG.replace("= 51", "= 51\ncycles = []"))["changing-gfs"] == []
     renamed = CONFIG.replace("models.gfs", "models.new").replace('["gfs"]', '["new"]')
-    assert set(deployed(renamed)) == {"changing-new", "changing-sweep", "changing-rerun"}
+    assert set(deployed(renamed)) == {"changing-new", "changing-sweep", "changing-rerun", "changing-reports"}
     site.configure(CONFIG + '[service]\nname = "changing"')
     assert "nothing serves gfs" in site("notify", "gfs", "2025070100").err
 

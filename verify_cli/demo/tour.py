@@ -42,7 +42,7 @@ def run_demo(folder: Path) -> int:
     command = shlex.join([_own_name(), "--config", str(path)])
     print(f"\nTry:\n  {command} query --month {MONTH} --region 'Konkan & Goa' --score ets,rmse")
     print(f"  {command} status\n  {command} psql\n", flush=True)
-    print(f"The report: {write_report(config, Period.month(MONTH), folder / 'report')}")
+    print(f"The report: {write_report(config, Period(), folder / 'report')}")
     return 0
 
 
