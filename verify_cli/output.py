@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from verify_cli.options import OutputFormat
+from verify_core.names import inert
 
 Row = Mapping[str, Any]
 
@@ -54,7 +55,7 @@ def _csv_cells(values: Sequence[Any]) -> Iterator[str]:
 def _csv_text(value: Any) -> str:
     if isinstance(value, float):
         return str(_whole(value))
-    text = "" if value is None else str(value)
+    text = "" if value is None else inert(value) if isinstance(value, str) else str(value)
     return '"' + text.replace('"', '""') + '"' if _QUOTED.search(text) else text
 
 

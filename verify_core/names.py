@@ -1,4 +1,4 @@
-"""Matching the names that people type with the names that exist."""
+"""Names that come from people: matching them with the ones that exist, and keeping them text."""
 
 import difflib
 import re
@@ -21,3 +21,8 @@ def suggestion(name: str, known: Iterable[str]) -> str:
         return "there are none"
     choices = list(by_plain.values())
     return "choose from " + ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")
+
+
+def inert(text: str) -> str:
+    """For CSV: with an apostrophe before what a spreadsheet would take for a formula."""
+    return f"'{text}" if text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@")) else text

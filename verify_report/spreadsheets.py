@@ -8,12 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
-
-
-def inert(text: str) -> str:
-    """With an apostrophe before what would be taken for a formula."""
-    return f"'{text}" if text.startswith(("\t", "\r")) or text.lstrip().startswith(_FORMULA_STARTS) else text
+from verify_core.names import inert
 
 
 def csv_bytes(frame: Any, *, marked: bool = False) -> bytes:

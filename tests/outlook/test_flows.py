@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 from tests.outlook.files import hindcast, iri_hindcast, months_of, stamped
+from tests.report.browser import reading
 from verify_cli.demo.outlook import CYCLE, MODELS, OBSERVED_GRID, true_rain, write_observations, write_outlook
 from verify_core.config import load_config
 from verify_core.outlook.resolved import outlooks_of
@@ -120,6 +121,11 @@ def test_the_seasonal_flow_stores_what_hindcast_prints(site):
                 assert stored.value(name, model=f"cfs{end}", cases=6) == pytest.approx(expected, abs=1e-4)
     assert "too few years" in stored.rows[0]["note"]
     assert site.query("--season", "monsoon-2003", "--score", "rmse").where(model="cfs", cases=1, lead_day=32)
+    assert site("report", "--out", site.folder / "out").code == 0
+    with reading(site.folder / "out") as reader:
+        reader.open("seasonal")
+        assert reader.page.locator(".js-plotly-plot").count()
+        assert reader.complaints == []
 
 
 def test_stored_hindcasts_are_resampled_by_year_and_leap_years_are_not_set_apart(site):

@@ -91,6 +91,11 @@ def test_a_field_with_no_time_takes_the_others(tmp_path):
     assert score(netcdf(tmp_path / "bare.nc", LOPSIDED), observed).value("me", window_hours=24) == -1
 
 
+def test_a_name_stays_text_in_csv(tmp_path):
+    observed = write_observation(tmp_path, "2025-07-02")
+    assert score(netcdf(tmp_path / "=1+1.nc", LOPSIDED), observed).value("me", model="'=1+1.nc") == -1
+
+
 def test_different_days_are_never_paired(tmp_path):
     result = score(write_observation(tmp_path, "2025-07-02"), netcdf(tmp_path / "b.nc", LOPSIDED, [utc("2025-07-05")]))
     assert result.code == 1

@@ -71,6 +71,8 @@ def test_gauges_that_come_after_the_purge_by_region_and_by_station(site):
         ("C", "27", "3"),
         ("A", "51", "10"),
     ]
+    assert site("report", "--no-pdf", "--out", site.folder / "out").code == 0
+    assert (site.folder / "out/maps.html").exists()
     listed = site("inspect", site.folder / "obs/july.csv", "--dropped", "--format", "csv").rows
     assert [(row["place"], row["cause"]) for row in listed] == [("row 4", "duplicate"), ("row 6", "out of range")]
 
