@@ -59,6 +59,6 @@ def store(config, entry, cycles, error, *, seed=0, grid=GRID, members=1, correct
                     Field(grid, np.repeat(seen[None, None], parts, 1)),
                 )
                 basis = Basis(*map(config.store.put, fields), settings)
-                results = Results(basis, entry.sums(*fields), members, "none", "observation")
+                results = Results(basis, entry.comparison.sums(*fields), members, "none", "observation")
                 changes.append(Change(window, "done", results=results))
             write_changes(connection, Batch(entry.model.name, cycle, entry.variable, entry.observation.name), changes)

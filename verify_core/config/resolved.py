@@ -105,8 +105,8 @@ class Verification:
         """The grid to keep a forecast on, for observations on this one; None for the forecast's own."""
         return keeping_grid(observed, self.grid)
 
-    def sums(self, forecast: Field, observed: Field, window: Window | None = None) -> list[Rows[Sums]]:
-        climate = self.comparison.climate(self.climatology, window, observed.grid) if window else None
+    def sums(self, forecast: Field, observed: Field, window: Window) -> list[Rows[Sums]]:
+        climate = self.comparison.climate(self.climatology, window, observed.grid)
         return self.comparison.sums(forecast, observed, climate)
 
     @property
