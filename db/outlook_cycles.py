@@ -6,7 +6,7 @@ from sqlalchemy import Connection, func, select
 from sqlalchemy.dialects.postgresql import insert
 
 from db.schema import cycles, units
-from verify_core.outlook.resolved import Outlook
+from verify_core.config.outlook_resolved import Outlook
 from verify_core.outlook.summing import model_name
 
 

@@ -11,7 +11,6 @@ from sqlalchemy.dialects.postgresql import aggregate_order_by
 from db.ledger import OUTDATED, State
 from db.schema import cycles, units
 from verify_core.config import Config, Model
-from verify_core.outlook.resolved import outlooks_of
 from verify_core.outlook.summing import model_name
 from verify_core.periods import Period
 from verify_core.windows import DAY, HOUR
@@ -51,7 +50,7 @@ def cycle_statuses(
     late = now - config.service.overdue_hours * HOUR
     found = _from_units(connection, late)
     live = set()
-    outlooks = outlooks_of(config)
+    outlooks = config.outlooks
     asked_for = [entry.name for entry in config.verifications] + [outlook.name for outlook in outlooks]
     # The job of a section with one model goes by the section's name, and its units by the model's.
     shown_as = {outlook.name: list(outlook.ensembles)[-1] for outlook in outlooks}
@@ -96,7 +95,7 @@ def cycle_statuses(
 
 def status_names(config: Config, name: str) -> list[str]:
     """The models of the ledger that a name stands for. An unknown one is an error."""
-    sections = (o for o in outlooks_of(config) if name == o.section.name)
+    sections = (o for o in config.outlooks if name == o.section.name)
     own = [name, *(list(outlook.ensembles)[-1] for outlook in sections)]
     if len(own) == 1 and not config.tracks and not name.endswith("-corrected"):
         own = [config.model(name).name]

@@ -18,9 +18,9 @@ from tasks.jobs import Tally
 from tasks.outlook_tasks import verify_outlook
 from tasks.outlooks import OutlookJob
 from verify_core.config import Config, load_config
+from verify_core.config.outlook_resolved import Outlook
 from verify_core.errors import VerifyError
 from verify_core.outlook.looks import Look
-from verify_core.outlook.resolved import Outlook, outlook_named, outlooks_of, outlooks_of_kind
 from verify_core.windows import parse_time
 
 
@@ -39,7 +39,7 @@ def seasonal(config: str, name: str | None = None, cycles: list[str] | None = No
 def _verify(config: Config, kind: str, name: str | None, cycles: list[str] | None, force: bool) -> State[Any]:
     jobs = [
         OutlookJob(str(config.path), outlook.name, cycle, "all" if force else "failed")
-        for outlook in outlooks_of_kind(config, kind, name)
+        for outlook in config.outlooks_of(kind, name)
         for cycle in (map(parse_time, cycles) if cycles is not None else _due(config, outlook))
     ]
     return conclude(config, run_outlooks(config, jobs))
@@ -57,13 +57,13 @@ def run_outlooks(config: Config, jobs: Sequence[OutlookJob]) -> dict[OutlookJob,
     for job, tally in tallies.items():
         if tally.faults:
             with suppress(DBAPIError, VerifyError), engine_for(config).begin() as connection:
-                note_cycle(connection, outlook_named(config, job.outlook_name), job.cycle, None, tally.faults[0])
+                note_cycle(connection, config.outlook(job.outlook_name), job.cycle, None, tally.faults[0])
     return tallies
 
 
 def described_outlooks(config: Config) -> Iterator[dict[str, Any]]:
     """A deployment for each name. Weekly models give it their schedule; the sweep finds all other cycles."""
-    for (kind, name), outlook in {(o.kind, o.section.name): o for o in outlooks_of(config)}.items():
+    for (kind, name), outlook in {(o.kind, o.section.name): o for o in config.outlooks}.items():
         model = config.model(outlook.section.models[0])
         lines = cron_lines(model) if model.cycle_weekdays else {}
         yield {

@@ -13,6 +13,7 @@ from db.ledger import Basis, Batch, Change, Results, Unit, forget_unscored, keep
 from db.outlook_cycles import failed_cycles, note_cycle, read_cycles
 from tasks.jobs import Tally
 from verify_core.config import Config, load_config
+from verify_core.config.outlook_resolved import Outlook
 from verify_core.errors import InputError
 from verify_core.grids import Grid
 from verify_core.matching.extraction import Effort, Extract, Extraction
@@ -22,7 +23,6 @@ from verify_core.matching.pairing import grid_label
 from verify_core.matching.sources import Source
 from verify_core.outlook.cycles import OutlookUnit, cycle_units
 from verify_core.outlook.looks import Look
-from verify_core.outlook.resolved import Outlook, outlook_named, outlooks_of
 from verify_core.periods import Period
 from verify_core.windows import Window, show_time
 
@@ -45,7 +45,7 @@ class OutlookJob:
 def verify_outlook(job: OutlookJob) -> Tally:
     """If an extract that is needed proves lost, lost ones are made again from their files first."""
     config = load_config(job.config_path)
-    outlook = outlook_named(config, job.outlook_name)
+    outlook = config.outlook(job.outlook_name)
     with engine_for(config).begin() as connection:
         note_cycle(connection, outlook, job.cycle, None)
         settings = keep_settings(connection, outlook.settings)
@@ -134,7 +134,7 @@ class _Run:
 def due_outlook_jobs(config: Config) -> list[OutlookJob]:
     """Real-time cycles that are new, and any whose files or settings have changed or that never finished."""
     jobs = []
-    for outlook in outlooks_of(config):
+    for outlook in config.outlooks:
         with engine_for(config).connect() as connection:
             known = read_cycles(connection, outlook)
         look, model = Look(outlook), config.model(outlook.section.models[0])
@@ -153,7 +153,7 @@ def failed_outlook_jobs(config: Config, models: Sequence[str], period: Period) -
     with engine_for(config).connect() as connection:
         return [
             OutlookJob(str(config.path), outlook.name, cycle)
-            for outlook in outlooks_of(config)
+            for outlook in config.outlooks
             if not models or {outlook.section.name, *outlook.section.models} & set(models)
             for cycle in sorted(failed_cycles(connection, outlook))
             if (period.first or cycle.date()) <= cycle.date() <= (period.last or cycle.date())

@@ -10,7 +10,6 @@ from verify_core.matching.loading import grid_of
 from verify_core.matching.patterns import SourceFile
 from verify_core.matching.sources import Source, Stock, spacing_of
 from verify_core.outlook.looks import Look
-from verify_core.outlook.resolved import outlooks_of
 from verify_core.windows import Window, show_time
 
 
@@ -22,7 +21,7 @@ def check_configuration(config: Config) -> int:
 
         engine_for(config)
     print("database: " + ("reached by its URL" if config.database else f"embedded, in {config.state}"))
-    outlooks = outlooks_of(config)
+    outlooks = config.outlooks
     if not (config.verifications or outlooks or config.tracks):
         print("warning: there is no [[verify]] section, so nothing would be scored")
     for outlook in outlooks:

@@ -22,10 +22,9 @@ def run(
     """Verify a cycle, or a range of them. What is already done is skipped."""
     from verify_cli.launching import launch
     from verify_cli.outlook_flow_commands import run_outlook
-    from verify_core.outlook.resolved import outlooks_of
 
     config = configuration(context)
-    kinds = {o.kind for o in outlooks_of(config) if model in o.ensembles or model == o.section.name}
+    kinds = {o.kind for o in config.outlooks if model in o.ensembles or model == o.section.name}
     if kinds and not any(entry.model.name == model for entry in config.verifications):
         raise typer.Exit(max(run_outlook(config, kind, model, cycle, to, force) for kind in sorted(kinds)))
     verifications = config.verifications_of(model)
@@ -56,10 +55,9 @@ def sweep(context: typer.Context) -> None:
 def rerun(context: typer.Context, model: Models = None, first: From = None, last: To = None) -> None:
     """Try failed units again, though their files have not changed. Dates are those of the cycles."""
     from verify_cli.launching import launch
-    from verify_core.outlook.resolved import outlooks_of
 
     config = configuration(context)
-    outlooks = {name for outlook in outlooks_of(config) for name in (outlook.section.name, *outlook.ensembles)}
+    outlooks = {name for outlook in config.outlooks for name in (outlook.section.name, *outlook.ensembles)}
     models = [name if name in outlooks else config.model(name).name for name in listed(model)]
     period_of(None, None, first, last)  # A wrong date is refused before any server starts.
     raise typer.Exit(launch(config, "rerun", "flows.sweeps:rerun", models=models, first=first, last=last))

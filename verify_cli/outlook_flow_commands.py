@@ -49,9 +49,8 @@ def seasonal(context: typer.Context, cycle: _Cycle, to: _To = None, name: _Name 
 def run_outlook(config: "Config", kind: str, name: str | None, cycle: str, to: str | None, force: bool) -> int:
     from verify_cli.launching import launch
     from verify_core.outlook.looks import Look
-    from verify_core.outlook.resolved import outlooks_of_kind
 
-    outlooks, first, last = outlooks_of_kind(config, kind, name), parse_time(cycle), parse_time(to or cycle)
+    outlooks, first, last = config.outlooks_of(kind, name), parse_time(cycle), parse_time(to or cycle)
     if last < first:
         raise ConfigError(f"--to {show_time(last)} is before --cycle {show_time(first)}")
     for outlook in outlooks:

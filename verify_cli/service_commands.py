@@ -21,10 +21,9 @@ def serve(context: typer.Context) -> None:
     """Verify each cycle when it is due or announced, and sweep, until stopped."""
     from db.connection import engine_for
     from flows.server import page_of, use_prefect
-    from verify_core.outlook.resolved import outlooks_of
 
     config = configuration(context)
-    if not (config.verifications or config.tracks or outlooks_of(config)):
+    if not (config.verifications or config.tracks or config.outlooks):
         raise ConfigError(f"{config.path} asks for no verification, so there is nothing to serve")
     # Until the runner takes over, a signal must still stop the servers that have been started.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

@@ -12,7 +12,6 @@ from tests.outlook.files import hindcast, iri_hindcast, months_of, stamped
 from tests.report.browser import reading
 from verify_cli.demo.outlook import CYCLE, MODELS, OBSERVED_GRID, true_rain, write_observations, write_outlook
 from verify_core.config import load_config
-from verify_core.outlook.resolved import outlooks_of
 from verify_core.periods import Period
 from verify_core.variables import RAIN, variable_named
 
@@ -159,7 +158,7 @@ def test_status_shows_a_fault_and_a_wednesday_that_never_came_and_rerun_mends_th
     small(site, "weeks = 1\n")
     site.config.write_text(site.config.read_text().replace("members = 2", 'members = 2\npreset = "erf"'))
     config = load_config(site.config)
-    (outlook,) = outlooks_of(config)
+    (outlook,) = config.outlooks
     verify_outlook(OutlookJob(str(site.config), outlook.name, CYCLE - timedelta(14)))
     with engine_for(config).begin() as connection:
         note_cycle(connection, outlook, CYCLE, None, "the disk was full")
@@ -216,7 +215,7 @@ def test_weekly_models_give_the_flow_its_schedule(site):
 
 def test_the_periods_of_a_cycle(site):
     small(site, 'weeks = 1\npentads = 2\nmonths = 1\nspans = "2-29"\nforecast_ends = 0\n')
-    (outlook,) = outlooks_of(load_config(site.config))
+    (outlook,) = load_config(site.config).outlooks
     wednesday = datetime(2024, 5, 29, tzinfo=UTC)
     assert [tuple(f"{day:%d%m}" for day in span.dates(wednesday.date())) for span in outlook.spans(wednesday)] == [
         ("3105", "0606"),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from verify_core.config.outlook_resolving import resolve_outlooks
 from verify_core.config.resolved import Config
 from verify_core.config.resolving import Resolver, within
 from verify_core.config.schema import ConfigFile
@@ -35,16 +36,17 @@ def _resolved(path: Path, text: str, database: str | None) -> Config:
     state = path.parent / Path(file.state).expanduser()
     resolver = Resolver(file, path.parent, state)
     check_tracks(file.tracks, path.parent)
+    verifications = resolver.verifications()
     return Config(
         path=path,
         state=state,
         database=database or file.database,
         models=resolver.models,
-        verifications=resolver.verifications(),
+        verifications=verifications,
+        outlooks=resolve_outlooks(file, resolver, path.parent, verifications),
         service=file.service,
         reports=file.reports,
         tracks=tuple(file.tracks),
-        text=text,
     )
 
 

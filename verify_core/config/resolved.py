@@ -10,6 +10,7 @@ from typing import Any
 
 from verify_core.climatology import Climatology
 from verify_core.comparing import Comparison
+from verify_core.config.outlook_resolved import Outlook
 from verify_core.config.reports import ReportsSection
 from verify_core.config.service import ServiceSection
 from verify_core.config.tracks import TracksSection
@@ -139,11 +140,10 @@ class Config:
     database: str | None = field(repr=False)
     models: Mapping[str, Model]
     verifications: tuple[Verification, ...]
+    outlooks: tuple[Outlook, ...]
     service: ServiceSection
     reports: ReportsSection
     tracks: tuple[TracksSection, ...]
-    text: str = field(repr=False)
-    """The file as it was read, for the parts that are resolved only when they are used."""
 
     @property
     def store(self) -> ExtractStore:
@@ -176,3 +176,20 @@ class Config:
             if entry.name == name:
                 return entry
         raise ConfigError(f"{self.path} no longer asks for {name}")
+
+    def outlook(self, name: str) -> Outlook:
+        for outlook in self.outlooks:
+            if outlook.name == name:
+                return outlook
+        raise ConfigError(f"{self.path} no longer asks for {name}")
+
+    def outlooks_of(self, kind: str, name: str | None = None) -> list[Outlook]:
+        """The [[erf]] or [[seasonal]] sections: all, or those with this name or model."""
+        every = [outlook for outlook in self.outlooks if outlook.kind == kind]
+        if not every:
+            raise ConfigError(f"{self.path} has no [[{kind}]] section")
+        found = [outlook for outlook in every if name in (None, outlook.section.name, *outlook.section.models)]
+        if not found:
+            names = (outlook.section.name for outlook in every)
+            raise ConfigError(f"no [[{kind}]] section is called '{name}'; {suggestion(str(name), names)}")
+        return found

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from verify_core.arrays import Floats
+from verify_core.config.outlook_resolved import Outlook, Sources
 from verify_core.errors import FileError
 from verify_core.fields import Field
 from verify_core.fingerprints import fingerprint
@@ -19,7 +20,6 @@ from verify_core.matching.pairing import keeping_grid, verification_grid
 from verify_core.matching.regridding import regrid
 from verify_core.matching.sources import Source
 from verify_core.outlook.areas import Areas
-from verify_core.outlook.resolved import Outlook, Sources
 from verify_core.outlook.samples import Sample, padded
 from verify_core.outlook.spans import Span
 from verify_core.outlook.summing import Method, as_rows, mean_sums, model_name, point_sums

@@ -2,11 +2,11 @@
 
 from datetime import datetime
 
+from verify_core.config.outlook_resolved import Outlook
 from verify_core.fingerprints import fingerprint
 from verify_core.matching.extraction import EXTRACTION_VERSION
 from verify_core.matching.listings import Listing
 from verify_core.matching.sources import Source
-from verify_core.outlook.resolved import Outlook
 
 
 class Look:

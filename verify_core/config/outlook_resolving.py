@@ -1,0 +1,97 @@
+"""Looking up the names in the sections of outlooks, and checking that their parts fit together."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from verify_core.comparing import Comparison
+from verify_core.config.outlook import OutlookSection
+from verify_core.config.outlook_resolved import Outlook, Sources
+from verify_core.config.regions import own_regions
+from verify_core.config.resolved import Verification
+from verify_core.config.resolving import Resolver, within
+from verify_core.config.schema import ConfigFile
+from verify_core.errors import ConfigError
+from verify_core.matching.patterns import Pattern
+from verify_core.matching.sources import Source
+from verify_core.names import suggestion
+from verify_core.outlook.departures import parse_limits
+from verify_core.outlook.indices import index_named
+from verify_core.outlook.spans import parse_months
+from verify_core.regions import regions_named
+from verify_core.statistics.summing import Scoring
+from verify_core.statistics.thresholds import parse_thresholds
+from verify_core.variables import Variable, variable_named
+
+
+def resolve_outlooks(
+    file: ConfigFile, resolver: Resolver, folder: Path, verifications: Sequence[Verification]
+) -> tuple[Outlook, ...]:
+    outlooks = []
+    for kind, sections in (("erf", file.erf), ("seasonal", file.seasonal)):
+        for number, section in enumerate(sections, 1):
+            with within(f"[[{kind}]] {number}"):
+                outlooks.append(_outlook(section, file, resolver, folder))
+    _check_distinct(outlooks, verifications)
+    return tuple(outlooks)
+
+
+def _outlook(section: OutlookSection, file: ConfigFile, resolver: Resolver, folder: Path) -> Outlook:
+    index = index_named(section.variable)
+    variables = [variable_named(name) for name in (index.variables if index else [section.variable])]
+    for problem in _problems(section, file, variables[0]):
+        raise ConfigError(problem)
+    regions = tuple(index.boxes) if index else regions_named(section.regions, own_regions(file.regions, folder))
+    scoring = Scoring(variables[0], parse_thresholds(section.thresholds), regions, section.weights)
+    sources = []
+    for variable in variables:
+        forecasts = {model: resolver.source(model, file.models[model], variable) for model in section.models}
+        hindcasts = {model: _hindcasts(source, section, folder) for model, source in forecasts.items()}
+        observation = resolver.source(section.against, file.observations[section.against], variable)
+        sources.append(Sources(variable, observation, forecasts, hindcasts))
+    limits = parse_limits(section.departure_limits)
+    return Outlook(section, tuple(sources), index, Comparison(scoring, section.grid), limits)
+
+
+def _problems(section: OutlookSection, file: ConfigFile, variable: Variable) -> Iterator[str]:
+    for model in set(section.models) - file.models.keys():
+        yield f"no [models.{model}]; {suggestion(model, file.models)}"
+    if section.against not in file.observations:
+        yield f"no [observations.{section.against}]; {suggestion(section.against, file.observations)}"
+    first, last = section.hindcast_years
+    if last - first + 1 < section.least_years:
+        yield f"`hindcast_years` are the first and the last of at least {section.least_years} (`least_years`)"
+    if len(set(section.models)) < len(section.models):
+        yield "`models` lists a model twice"
+    if len(section.models) > 1 and section.name in file.models:
+        yield f"'{section.name}' is both a model and the `name` of the ensemble"
+    for model in section.hindcasts.keys() - set(section.models):
+        yield f"hindcasts.{model} is for none of the `models`; {suggestion(model, section.models)}"
+    if variable.components:
+        yield f"{variable.name} is a vector; verify one of its components, such as u850"
+    if not (section.days() or section.months or section.seasons):
+        yield "it asks for no period"
+    for season in section.seasons:
+        parse_months(season)
+    if beyond := [span for span in section.days() if span.last >= section.length_days]:
+        yield f"days {beyond[0].first} to {beyond[0].last} are beyond the {section.length_days} of `length_days`"
+
+
+def _hindcasts(forecast: Source, section: OutlookSection, folder: Path) -> Source:
+    patterns = tuple(Pattern(text, folder) for text in section.hindcasts.get(forecast.name, ()))
+    # Hindcasts often have fewer members than the forecast.
+    reading = replace(forecast.reading, members=None, least_members=None)
+    return replace(forecast, name=f"{forecast.name}-hindcast", patterns=patterns or forecast.patterns, reading=reading)
+
+
+def _check_distinct(outlooks: Sequence[Outlook], verifications: Sequence[Verification]) -> None:
+    """Two sections that score the same unit would overwrite each other's results at every run."""
+    taken = {(v.model.name, v.variable, v.observation.name) for v in verifications}
+    for outlook in outlooks:
+        for model in outlook.ensembles:
+            if (key := (model, outlook.variable, outlook.section.against)) in taken:
+                raise ConfigError(
+                    f"{model} {key[1]} against {key[2]} is asked for twice; join the sections, or to score it "
+                    "in two ways declare the observations a second time under another name"
+                )
+            taken.add(key)
