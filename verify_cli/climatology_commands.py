@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from verify_cli.options import configuration, listed
-from verify_cli.selecting import Names
+from verify_cli.options import Variables, configuration, listed
 from verify_core.errors import ConfigError, InputError
 from verify_core.names import suggestion
 from verify_core.windows import DAY, Window, show_time
@@ -22,10 +21,12 @@ app = typer.Typer()
 @app.command()
 def climatology(
     context: typer.Context,
-    observation: Annotated[str, typer.Argument(help="The observations, as a [[verify]] section names them.")],
+    observation: Annotated[
+        str, typer.Argument(metavar="OBSERVATION", help="The observations, as a [[verify]] section names them.")
+    ],
     first: Annotated[int, typer.Option("--from", metavar="YEAR", min=1800, max=2200, help="The first year.")],
     last: Annotated[int, typer.Option("--to", metavar="YEAR", min=1800, max=2200, help="The last year.")],
-    variable: Names = None,
+    variables: Variables = None,
 ) -> None:
     """Build a climatology by place and time of year from an archive of observations."""
     verifications = configuration(context).verifications
@@ -33,13 +34,13 @@ def climatology(
     if not chosen:
         known = [entry.observation.name for entry in verifications]
         raise ConfigError(f"nothing is verified against '{observation}'; {suggestion(observation, known)}")
-    for name in set(listed(variable)) - {entry.variable for entry in chosen}:
+    for name in set(listed(variables)) - {entry.variable for entry in chosen}:
         raise ConfigError(
             f"no '{name}' is verified against {observation}; {suggestion(name, (e.variable for e in chosen))}"
         )
     if last < first:
         raise ConfigError(f"--to {last} is before --from {first}")
-    chosen = [entry for entry in chosen if entry.variable in (listed(variable) or [entry.variable])]
+    chosen = [entry for entry in chosen if entry.variable in (listed(variables) or [entry.variable])]
     for shared in dict.fromkeys(entry.climatology for entry in chosen):
         print(build_climatology([entry for entry in chosen if entry.climatology == shared], first, last))
     print("`nwpverify sweep` scores the stored cycles against it.")

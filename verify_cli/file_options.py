@@ -1,8 +1,9 @@
-"""Options that say how to read files, for the commands that take files in place of a configuration."""
+"""Options that say how to read and compare files, for the commands that take files in place of a configuration."""
 
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -16,10 +17,20 @@ if TYPE_CHECKING:
     from verify_core.adhoc import Side
     from verify_core.matching.reading import Reading
 
+
+class Weights(StrEnum):
+    NONE = "none"
+    AREA = "area"
+
+
+Weighting = Annotated[Weights, typer.Option(help="area weights cells by cos(latitude).")]
+GridStep = Annotated[float | None, typer.Option(metavar="DEGREES", min=0.01, help="A common grid.")]
+Box = Annotated[str | None, typer.Option(metavar="SOUTH,NORTH,WEST,EAST", help="Only what lies in this box.")]
+
 Files = Annotated[list[str], typer.Option(metavar="FILE", help="A file or a quoted glob; repeatable.")]
 FileFormat = Annotated[str | None, typer.Option(metavar="NAME", help="For files that do not describe themselves.")]
-FieldName = Annotated[str | None, typer.Option(metavar="NAME", help="The files' own name for it; for a wind, U,V.")]
-Units = Annotated[str | None, typer.Option(metavar="UNITS", help="In place of the files' own units.")]
+FieldName = Annotated[str | None, typer.Option(metavar="NAME", help="The files' own name for the field or column.")]
+Units = Annotated[str | None, typer.Option(metavar="UNITS", help="In place of the files' own, such as mm/day.")]
 Missing = Annotated[list[float] | None, typer.Option(metavar="CODE", help="A gap code that is not declared.")]
 Accumulation = Annotated[
     str | None, typer.Option(metavar="step|running|HOURS", help="What amounts with no time bounds cover.")

@@ -1,10 +1,8 @@
 """Commands that run Prefect flows."""
 
-from typing import Annotated
-
 import typer
 
-from verify_cli.options import From, Models, To, configuration, listed, period_of
+from verify_cli.options import Cycle, Force, From, LastCycle, Model, Models, To, configuration, listed, period_of
 from verify_core.errors import ConfigError
 from verify_core.windows import DAY, HOUR, parse_time, show_time
 
@@ -12,13 +10,7 @@ app = typer.Typer()
 
 
 @app.command()
-def run(
-    context: typer.Context,
-    model: Annotated[str, typer.Argument(help="A model of the configuration.")],
-    cycle: Annotated[str, typer.Option(metavar="2025-07-01T00", help="The cycle, in UTC.")],
-    to: Annotated[str | None, typer.Option(metavar="CYCLE", help="Also every cycle up to this one.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Read and score again what has not changed.")] = False,
-) -> None:
+def run(context: typer.Context, model: Model, cycle: Cycle, to: LastCycle = None, force: Force = False) -> None:
     """Verify a cycle, or a range of them. What is already done is skipped."""
     from verify_cli.launching import launch
     from verify_cli.outlook_flow_commands import run_outlook

@@ -12,16 +12,19 @@ import typer
 
 import verify_cli
 from verify_cli.output import say
+from verify_cli.overview import Overview
 from verify_core.errors import ConfigError, VerifyError
 from verify_core.version import __version__
 
 app = typer.Typer(
+    cls=Overview,
+    epilog="`nwpverify COMMAND --help` gives its options. Those shown with ,... take a list or may be repeated.",
     help="Verify weather forecasts: score model cycles, keep the sums in PostgreSQL, query any period.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 for _module in pkgutil.iter_modules(verify_cli.__path__):
     if _module.name.endswith("_commands"):

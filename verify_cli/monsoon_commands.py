@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from verify_cli import outlook_options as option
+from verify_cli.file_options import Box, FieldName, FileFormat, Missing, Units, Weights
 from verify_cli.options import Format, OutputFormat
-from verify_cli.outlook_options import Weights, layout_of, side_of
+from verify_cli.outlook_options import layout_of, side_of
 from verify_cli.output import print_rows, say
 from verify_core.errors import ConfigError
 
@@ -23,14 +24,14 @@ _Region = Annotated[str, typer.Option(metavar="NAME", help="Whose mean rain to u
 def spells(
     observed: option.Observed,
     region: _Region = "monsoon-core-zone",
-    box: option.Box = None,
+    box: Box = None,
     months: Annotated[str, typer.Option(metavar="jul-aug", help="The months in which to look.")] = "monsoon",
     deviations: Annotated[float, typer.Option(min=0.01, help="The least anomaly, in standard deviations.")] = 1.0,
     days: Annotated[int, typer.Option(min=1, help="The least length of a spell.")] = 3,
-    observed_format: option.FileFormat = None,
-    observed_field: option.Field = None,
-    observed_units: option.Units = None,
-    observed_missing: option.Missing = None,
+    observed_format: FileFormat = None,
+    observed_field: FieldName = None,
+    observed_units: Units = None,
+    observed_missing: Missing = None,
     observed_shift_hours: option.Shift = 0,
     form: Format = OutputFormat.TABLE,
 ) -> None:
@@ -54,17 +55,17 @@ def onset(
     forecast: Annotated[str | None, typer.Option(metavar="FILE", help="Daily forecast rain; or a quoted glob.")] = None,
     observed: Annotated[str | None, typer.Option(metavar="FILE", help="Daily observed rain, instead.")] = None,
     region: _Region = "Kerala & Mahe",
-    box: option.Box = None,
+    box: Box = None,
     earliest: Annotated[str, typer.Option(metavar="MM-DD", help="The first date that may be the onset.")] = "05-10",
     days: Annotated[int, typer.Option(min=1, help="The length of the wet spell that begins at the onset.")] = 5,
     wet_mm: Annotated[float, typer.Option(min=0, help="The least rain on each of its days.")] = 2.5,
     mean_mm: Annotated[float, typer.Option(min=0, help="The least mean of its days.")] = 10.0,
     watch_days: Annotated[int, typer.Option(min=0, help="Days after it in which a dry spell makes it false.")] = 0,
     dry_days: Annotated[int, typer.Option(min=1, help="The length of such a dry spell.")] = 7,
-    file_format: option.FileFormat = None,
-    field: option.Field = None,
-    units: option.Units = None,
-    missing: option.Missing = None,
+    file_format: FileFormat = None,
+    field: FieldName = None,
+    units: Units = None,
+    missing: Missing = None,
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """Derive the monsoon's onset from daily rain. As CSV, the dates can be scored by `hindcast`."""

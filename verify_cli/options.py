@@ -1,7 +1,9 @@
 """Options that several commands share, spelled alike everywhere."""
 
+from collections.abc import Iterable
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -18,20 +20,35 @@ class OutputFormat(StrEnum):
     JSON = "json"
 
 
+def _several(name: str, help_: str, metavar: str = "NAME,...") -> Any:
+    """An option that may be repeated or take a list with commas, and so answers to its plural too."""
+    return typer.Option(f"--{name}", f"--{name}s", metavar=metavar, help=help_)
+
+
 Format = Annotated[OutputFormat, typer.Option("--format", help="A table for people, or data for programs.")]
-Models = Annotated[list[str] | None, typer.Option("--model", metavar="NAME", help="Only this model; repeatable.")]
-Regions = Annotated[
+Figures = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write figures there.")]
+
+Models = Annotated[list[str] | None, _several("model", "Only these models.")]
+Variables = Annotated[list[str] | None, _several("variable", "Only these variables.")]
+Observations = Annotated[list[str] | None, _several("observation", "Only against these observations.")]
+Regions = Annotated[list[str] | None, _several("region", "These regions, or groups of them.")]
+Scores = Annotated[list[str] | None, _several("score", "Only these scores.")]
+Storms = Annotated[list[str] | None, _several("storm", "Only these storms, by name or identifier.")]
+LeadDays = Annotated[list[str] | None, _several("lead-day", "Only these forecast days.", "N,...")]
+Thresholds = Annotated[
     list[str] | None,
-    typer.Option("--region", "--regions", metavar="NAME", help="A region or a group of them; repeatable."),
+    _several("threshold", "These events: numbers, comparisons such as '<=10', q90, or a named set.", "VALUE,..."),
 ]
-Scores = Annotated[
-    list[str] | None,
-    typer.Option("--score", "--scores", metavar="NAME", help="Only these scores; repeatable."),
-]
+
 Month = Annotated[str | None, typer.Option(metavar="2025-07", help="Windows that end in this month.")]
 Season = Annotated[str | None, typer.Option(metavar="monsoon-2025", help="Windows that end in this season.")]
 From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first date.")]
 To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last date, included.")]
+
+Model = Annotated[str, typer.Argument(metavar="MODEL", help="A model's name.")]
+Cycle = Annotated[str, typer.Option(metavar="2025-07-01T00", help="The cycle, in UTC.")]
+LastCycle = Annotated[str | None, typer.Option("--to", metavar="CYCLE", help="Also every cycle up to this one.")]
+Force = Annotated[bool, typer.Option("--force", help="Read and score again what has not changed.")]
 
 
 def configuration(context: typer.Context) -> "Config":
@@ -40,12 +57,19 @@ def configuration(context: typer.Context) -> "Config":
     return load_config(context.obj)
 
 
-def listed(values: list[str] | None) -> list[str]:
+def listed(values: Iterable[str] | None) -> list[str]:
     """The values of a repeatable option, each of which may be a list with commas."""
     return [part.strip() for value in values or () for part in value.split(",") if part.strip()]
 
 
-def region_list(values: list[str] | None) -> list[str]:
+def whole_numbers(values: Iterable[str] | None, option: str) -> list[int]:
+    try:
+        return [int(value) for value in listed(values)]
+    except ValueError:
+        raise ConfigError(f"{option} takes whole numbers, such as 1,2,3, not '{','.join(listed(values))}'") from None
+
+
+def region_list(values: Iterable[str] | None) -> list[str]:
     """As `listed`, but some subdivisions have commas in their names."""
     from verify_core.names import plain
     from verify_core.regions.catalogue import BUILT_IN

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from verify_cli import outlook_options as option
+from verify_cli.file_options import Box, FieldName, FileFormat, GridStep, Missing, Units, Weighting, Weights
 from verify_cli.options import Format, OutputFormat, Regions, Scores, listed, region_list
-from verify_cli.outlook_options import Weights, layout_of, side_of, years_between
+from verify_cli.outlook_options import layout_of, side_of, years_between
 from verify_cli.output import print_rows, say
 from verify_core.errors import ConfigError, InputError
 
@@ -18,11 +19,11 @@ app = typer.Typer()
 def hindcast(
     forecast: option.Forecasts,
     observed: option.Observed,
-    box: option.Box = None,
+    box: Box = None,
     regions: Regions = None,
     variable: Annotated[str | None, typer.Option(metavar="NAME", help="A variable, or an index such as iod.")] = None,
-    weights: option.Weighting = Weights.AREA,
-    grid: option.GridStep = None,
+    weights: Weighting = Weights.AREA,
+    grid: GridStep = None,
     days: option.Days = None,
     months: option.Months = None,
     start_months: option.StartMonths = None,
@@ -35,14 +36,14 @@ def hindcast(
     ] = None,
     map_intervals: Annotated[bool, typer.Option("--map-intervals", help="Give the maps intervals too.")] = False,
     scores: Scores = None,
-    forecast_format: option.FileFormat = None,
-    forecast_field: option.Field = None,
-    forecast_units: option.Units = None,
-    forecast_missing: option.Missing = None,
-    observed_format: option.FileFormat = None,
-    observed_field: option.Field = None,
-    observed_units: option.Units = None,
-    observed_missing: option.Missing = None,
+    forecast_format: FileFormat = None,
+    forecast_field: FieldName = None,
+    forecast_units: Units = None,
+    forecast_missing: Missing = None,
+    observed_format: FileFormat = None,
+    observed_field: FieldName = None,
+    observed_units: Units = None,
+    observed_missing: Missing = None,
     observed_shift_hours: option.Shift = 0,
     form: Format = OutputFormat.TABLE,
 ) -> None:
@@ -103,25 +104,25 @@ def hindcast(
 def departures(
     observed: option.Observed,
     forecast: Annotated[list[str] | None, typer.Option(metavar="FILE", help="A model's file or quoted glob.")] = None,
-    box: option.Box = None,
+    box: Box = None,
     regions: Regions = None,
     years: Annotated[
         list[int] | None, typer.Option("--year", metavar="YEAR", help="Only this year; repeatable.")
     ] = None,
-    weights: option.Weighting = Weights.AREA,
+    weights: Weighting = Weights.AREA,
     days: option.Days = None,
     months: option.Months = None,
     start_months: option.StartMonths = None,
     departure_limits: option.DepartureLimits = None,
     normal_years: option.NormalYears = None,
-    forecast_format: option.FileFormat = None,
-    forecast_field: option.Field = None,
-    forecast_units: option.Units = None,
-    forecast_missing: option.Missing = None,
-    observed_format: option.FileFormat = None,
-    observed_field: option.Field = None,
-    observed_units: option.Units = None,
-    observed_missing: option.Missing = None,
+    forecast_format: FileFormat = None,
+    forecast_field: FieldName = None,
+    forecast_units: Units = None,
+    forecast_missing: Missing = None,
+    observed_format: FileFormat = None,
+    observed_field: FieldName = None,
+    observed_units: Units = None,
+    observed_missing: Missing = None,
     observed_shift_hours: option.Shift = 0,
     form: Format = OutputFormat.TABLE,
 ) -> None:

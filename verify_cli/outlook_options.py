@@ -1,30 +1,22 @@
 """The options that the commands on hindcasts share, and what they stand for."""
 
 import re
-from enum import StrEnum
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from verify_cli.file_options import Weights, reading_of
 from verify_cli.options import listed
 from verify_core.errors import ConfigError
-from verify_core.names import suggestion
 
 if TYPE_CHECKING:
     from verify_core.adhoc import Side
     from verify_core.outlook.gridded import Layout
 
 
-class Weights(StrEnum):
-    NONE = "none"
-    AREA = "area"
-
-
 Forecasts = Annotated[list[str], typer.Option(metavar="FILE", help="A model's file or quoted glob; repeat for others.")]
 Observed = Annotated[str, typer.Option(metavar="FILE", help="A file or a quoted glob.")]
-Box = Annotated[str | None, typer.Option(metavar="SOUTH,NORTH,WEST,EAST", help="The cells centred in this box.")]
-Weighting = Annotated[Weights, typer.Option(help="area weights cells by cos(latitude).")]
-GridStep = Annotated[float | None, typer.Option(metavar="DEGREES", min=0.01, help="A common grid.")]
 Days = Annotated[list[str] | None, typer.Option(metavar="2-8,9-15", help="Join these days after the start.")]
 Months = Annotated[str | None, typer.Option(metavar="jun-sep", help="Join these months.")]
 StartMonths = Annotated[str | None, typer.Option("--start-month", metavar="may", help="Only forecasts begun then.")]
@@ -35,10 +27,6 @@ DepartureLimits = Annotated[
 Strata = Annotated[
     list[str] | None, typer.Option(metavar="FILE|NAME=LIST", help="Score these dates or years apart; repeatable.")
 ]
-FileFormat = Annotated[str | None, typer.Option(metavar="NAME", help="For files that do not describe themselves.")]
-Field = Annotated[str | None, typer.Option(metavar="NAME", help="The file's own name for the variable or column.")]
-Units = Annotated[str | None, typer.Option(metavar="UNITS", help="In place of the file's own, such as mm/month.")]
-Missing = Annotated[list[float] | None, typer.Option(metavar="CODE", help="A gap code that is not declared.")]
 Shift = Annotated[float, typer.Option(help="Added to daily time stamps, to make them the ends of their days.")]
 
 
@@ -51,12 +39,8 @@ def side_of(
     shift_hours: float = 0,
 ) -> "Side":
     from verify_core.adhoc import Side
-    from verify_core.matching.reading import Reading
-    from verify_core.readers.formats import FORMATS
 
-    if file_format and file_format not in FORMATS:
-        raise ConfigError(f"unknown format '{file_format}'; {suggestion(file_format, FORMATS)}")
-    return Side.of([pattern], Reading(file_format, field, units, tuple(missing or ()), shift_hours=shift_hours))
+    return Side.of([pattern], replace(reading_of(file_format, field, units, missing), shift_hours=shift_hours))
 
 
 def layout_of(

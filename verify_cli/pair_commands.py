@@ -6,42 +6,17 @@ from typing import Any
 
 import typer
 
-from verify_cli.options import (
-    Format,
-    From,
-    Models,
-    Month,
-    OutputFormat,
-    Regions,
-    Season,
-    To,
-    configuration,
-    period_of,
-    region_list,
-)
+from verify_cli.options import Format, OutputFormat, configuration, region_list
 from verify_cli.output import say
-from verify_cli.selecting import Names, Numbers, selection_of
+from verify_cli.selecting import Filters, filtered, selection_of
 
 app = typer.Typer()
 
 
 @app.command()
-def pairs(
-    context: typer.Context,
-    models: Models = None,
-    variable: Names = None,
-    observation: Names = None,
-    regions: Regions = None,
-    month: Month = None,
-    season: Season = None,
-    first: From = None,
-    last: To = None,
-    cycle_hour: Numbers = None,
-    lead_day: Numbers = None,
-    lead_hours: Numbers = None,
-    form: Format = OutputFormat.TABLE,
-) -> None:
-    """The forecast and the observation at each station or cell, from the extracts of scored units."""
+@filtered(without=("thresholds", "storms", "pool_cycles"))
+def pairs(context: typer.Context, filters: Filters, form: Format = OutputFormat.TABLE) -> None:
+    """List the forecast and the observation at each station or cell of the scored units."""
     from db.cases import scored_units
     from db.series import snapshot
     from verify_cli.pair_tables import print_pairs
@@ -50,23 +25,10 @@ def pairs(
     from verify_core.regions import regions_named
     from verify_core.windows import Window
 
-    config, period = configuration(context), period_of(month, season, first, last)
+    # Pairs come from the extracts, so any region will do, though it has no results.
+    config, regions = configuration(context), region_list(filters.regions)
     with snapshot(config) as connection:
-        chosen = selection_of(
-            config,
-            connection,
-            period,
-            models=models,
-            observations=observation,
-            variables=variable,
-            regions=None,
-            cycle_hours=cycle_hour,
-            lead_days=lead_day,
-            lead_hours=lead_hours,
-            thresholds=None,
-            pool_cycles=False,
-        )
-        units = scored_units(connection, chosen)
+        units = scored_units(connection, selection_of(config, connection, replace(filters, regions=None)))
 
     def entry_of(unit: Any) -> Verification | None:
         return config.verification_of(unit.model, unit.variable, unit.observation, unit.window_hours)
@@ -76,7 +38,7 @@ def pairs(
             entry = entry_of(unit)
             if entry and not entry.comparison.probabilities:
                 own = {region.name: (region,) for region in entry.scoring.regions}
-                scoring = replace(entry.scoring, regions=regions_named(region_list(regions) or own, own))
+                scoring = replace(entry.scoring, regions=regions_named(regions or own, own))
                 fields = config.store.get(unit.forecast_extract), config.store.get(unit.observation_extract)
                 case = Case(Window(unit.window_start, unit.window_end), unit.cycle, unit._asdict(), *fields)
                 yield case, replace(entry.comparison, scoring=scoring)

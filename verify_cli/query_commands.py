@@ -1,86 +1,89 @@
-"""The command that pools stored results. It never imports Prefect."""
+"""Commands that pool stored results. They never import Prefect."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from verify_cli.options import (
-    Format,
-    From,
-    Models,
-    Month,
-    OutputFormat,
-    Regions,
-    Scores,
-    Season,
-    To,
-    configuration,
-    listed,
-    period_of,
-)
+from verify_cli.options import Format, OutputFormat, Scores, configuration, listed
 from verify_cli.output import say
-from verify_cli.selecting import Names, Numbers, PoolCycles, Storms, Thresholds, model_names, selection_of
-from verify_core.errors import ConfigError
+from verify_cli.querying import frame_of, pooled_rows
+from verify_cli.selecting import Filters, filtered, selection_of
+from verify_core.errors import InputError
+from verify_core.version import __version__
 
 app = typer.Typer()
 
+_Reference = Annotated[str | None, typer.Option(metavar="MODEL", help="Give the skill over this one, on common cases.")]
+_Intervals = Annotated[bool, typer.Option(help="95 % intervals, from resampling days, years or storms.")]
+_Quartiles = Annotated[bool, typer.Option("--daily-quartiles", help="Add the median and quartiles of daily values.")]
+
+_NOTHING = "No results match. `nwpverify status` shows what has been scored."
+
 
 @app.command()
+@filtered()
 def query(
     context: typer.Context,
-    models: Models = None,
-    variable: Names = None,
-    observation: Names = None,
-    regions: Regions = None,
-    month: Month = None,
-    season: Season = None,
-    first: From = None,
-    last: To = None,
-    cycle_hour: Numbers = None,
-    lead_day: Numbers = None,
-    lead_hours: Numbers = None,
-    threshold: Thresholds = None,
+    filters: Filters,
     scores: Scores = None,
-    storm: Storms = None,
-    pool_cycles: PoolCycles = False,
-    reference: Annotated[
-        str | None, typer.Option(metavar="MODEL", help="Give the skill over this model, on common cases.")
-    ] = None,
-    intervals: Annotated[bool, typer.Option(help="95 % intervals, from resampling days, years or storms.")] = True,
-    quartiles: Annotated[
-        bool, typer.Option("--daily-quartiles", help="Add the median and quartiles of the daily values.")
-    ] = False,
+    reference: _Reference = None,
+    intervals: _Intervals = True,
+    quartiles: _Quartiles = False,
     form: Format = OutputFormat.TABLE,
 ) -> None:
-    """Scores of all the pairs in a period, by model, region, lead and threshold, with their intervals."""
-    from db.score_rows import score_rows, skill_rows
-    from db.series import snapshot
+    """Give a period's scores by model, region, lead and threshold, with their intervals."""
     from verify_cli.score_tables import print_scores
 
-    if reference and quartiles:
-        raise ConfigError("give only one of --reference and --daily-quartiles")
-    period, config = period_of(month, season, first, last), configuration(context)
-    with snapshot(config) as connection:
-        selection = selection_of(
-            config,
-            connection,
-            period,
-            models=models,
-            observations=observation,
-            variables=variable,
-            regions=regions,
-            cycle_hours=cycle_hour,
-            lead_days=lead_day,
-            lead_hours=lead_hours,
-            thresholds=threshold,
-            pool_cycles=pool_cycles,
-            storms=storm,
-        )
-        if reference:
-            (reference,) = model_names(config, connection, [reference])
-            rows = skill_rows(connection, selection, reference, listed(scores), intervals=intervals)
-        else:
-            rows = score_rows(config, connection, selection, listed(scores), intervals=intervals, quartiles=quartiles)
+    rows = pooled_rows(configuration(context), filters, scores, reference, intervals, quartiles)
     if not rows:
-        say("No results match. `nwpverify status` shows what has been scored.")
+        say(_NOTHING)
     print_scores(rows, form)
+
+
+@app.command()
+@filtered()
+def export(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Ending in .csv, .parquet or .nc.")],
+    filters: Filters,
+    scores: Scores = None,
+    reference: _Reference = None,
+    intervals: _Intervals = True,
+    quartiles: _Quartiles = False,
+) -> None:
+    """Write the table of `query` as CSV for spreadsheets, Parquet or NetCDF."""
+    from verify_report import exports
+
+    exports.check_suffix(file)
+    rows, period = pooled_rows(configuration(context), filters, scores, reference, intervals, quartiles), filters.period
+    if not rows:
+        raise InputError(f"no results match, so {file} is not written; `nwpverify status` shows what has been scored")
+    dates = {name: str(day) for name, day in (("first_date", period.first), ("last_date", period.last)) if day}
+    exports.export(frame_of(rows), file, {"source": f"nwpverify {__version__}", **dates})
+    say(f"Wrote {len(rows):,} rows to {file}.")
+
+
+@app.command()
+@filtered()
+def stratify(
+    context: typer.Context,
+    strata: Annotated[list[str], typer.Argument(metavar="FILE|NAME=LIST...", help="Lists of dates or years.")],
+    filters: Filters,
+    scores: Scores = None,
+    form: Format = OutputFormat.TABLE,
+) -> None:
+    """Query each stratum apart: active and break spells, ENSO phases, or any dates or years."""
+    from db.score_rows import score_rows
+    from db.series import snapshot
+    from db.strata import stratified
+    from verify_cli.outlook_tables import print_strata
+    from verify_core.outlook.strata import parse_strata
+
+    groups, config = parse_strata(strata), configuration(context)
+    with snapshot(config) as connection:
+        selection = selection_of(config, connection, filters)
+        rows = [score_rows(config, connection, stratified(connection, selection, g), listed(scores)) for g in groups]
+    if not any(rows):
+        say(_NOTHING)
+    print_strata({group.name: own for group, own in zip(groups, rows, strict=True)}, form)

@@ -1,16 +1,19 @@
-"""`query` as a DataFrame, for Python and for exports."""
+"""Pooled results: as rows for the command, and as a DataFrame for Python and for exports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from verify_cli.options import listed, period_of
-from verify_cli.selecting import model_names, selection_of
+from verify_cli.options import listed
+from verify_cli.selecting import Filters, model_names, selection_of
 from verify_core.errors import ConfigError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from verify_core.config import Config
+    from verify_core.scores.table import ScoreRow
 
 Names = str | Iterable[str] | None
 Numbers = int | Iterable[int] | None
@@ -54,42 +57,60 @@ def query(
     The arguments are the command's options; `first` and `last` are `--from` and `--to`. Those that narrow the table
     take one value or several. A wrong name, period or configuration raises `VerifyError`.
     """
-    import pandas as pd
+    from verify_core.config import load_config
 
+    first, last = (f"{day:%Y-%m-%d}" if isinstance(day, date) else day for day in (first, last))
+    filters = Filters(
+        models=_typed(model),
+        variables=_typed(variable),
+        observations=_typed(observation),
+        regions=_typed(region),
+        month=month,
+        season=season,
+        first=first,
+        last=last,
+        cycle_hours=_typed(cycle_hour),
+        lead_days=_typed(lead_day),
+        lead_hours=_typed(lead_hours),
+        thresholds=_typed(threshold),
+        storms=_typed(storm),
+        pool_cycles=pool_cycles,
+    )
+    return frame_of(pooled_rows(load_config(config), filters, _typed(score), reference, intervals, daily_quartiles))
+
+
+def pooled_rows(
+    config: "Config",
+    filters: Filters,
+    scores: list[str] | None,
+    reference: str | None,
+    intervals: bool,
+    quartiles: bool,
+) -> "Sequence[ScoreRow]":
     from db.score_rows import score_rows, skill_rows
     from db.series import snapshot
-    from verify_core.config import load_config
+
+    if reference and quartiles:
+        raise ConfigError("give only one of --reference and --daily-quartiles")
+    with snapshot(config) as connection:
+        selection = selection_of(config, connection, filters)
+        if not reference:
+            return score_rows(config, connection, selection, listed(scores), intervals=intervals, quartiles=quartiles)
+        (reference,) = model_names(config, connection, [reference])
+        return skill_rows(connection, selection, reference, listed(scores), intervals=intervals)
+
+
+def frame_of(rows: "Sequence[ScoreRow]") -> "pd.DataFrame":
+    import pandas as pd
+
     from verify_core.scores.table import columns_of
 
-    if reference and daily_quartiles:
-        raise ConfigError("give only one of a reference and daily quartiles")
-    dates = (f"{day:%Y-%m-%d}" if isinstance(day, date) else day for day in (first, last))
-    period, loaded, scores = period_of(month, season, *dates), load_config(config), listed(_several(score))
-    with snapshot(loaded) as connection:
-        selection = selection_of(
-            loaded,
-            connection,
-            period,
-            models=_several(model),
-            observations=_several(observation),
-            variables=_several(variable),
-            regions=_several(region),
-            cycle_hours=list(map(int, _several(cycle_hour))),
-            lead_days=list(map(int, _several(lead_day))),
-            lead_hours=list(map(int, _several(lead_hours))),
-            thresholds=list(map(str, _several(threshold))),
-            pool_cycles=pool_cycles,
-            storms=_several(storm),
-        )
-        if reference:
-            (reference,) = model_names(loaded, connection, [reference])
-            rows = skill_rows(connection, selection, reference, scores, intervals=intervals)
-        else:
-            rows = score_rows(loaded, connection, selection, scores, intervals=intervals, quartiles=daily_quartiles)
     return pd.DataFrame({n: pd.Series([row.get(n) for row in rows], dtype=_TYPES.get(n)) for n in columns_of(rows)})
 
 
-def _several(given: Any) -> list[Any]:
+def _typed(given: Any) -> list[str]:
+    """One value or several, as they would be typed."""
     if given is None:
         return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    values = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return [str(value).removesuffix(".0") if isinstance(value, float) else str(value) for value in values]

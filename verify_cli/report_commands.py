@@ -28,7 +28,7 @@ def report(
     issue: Annotated[bool, typer.Option("--issue", help="Number it and keep it, as a revision if need be.")] = False,
     pdf: Annotated[bool, typer.Option(help="Make the PDF too.")] = True,
 ) -> None:
-    """A period's report: a site that needs no network, a PDF, and the CSV behind every chart."""
+    """Write a period's report: a site that needs no network, a PDF, and the CSV behind every chart."""
     from tasks.reporting import archive_of, issue_report, write_report
     from verify_report.editions import Edition
 

@@ -1,7 +1,6 @@
 """The command that scores files directly, with no configuration, database or Prefect."""
 
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,14 +10,17 @@ from verify_cli.file_options import (
     FieldName,
     FileFormat,
     Files,
+    GridStep,
     ManyFiles,
     Missing,
     Table,
     Units,
+    Weighting,
+    Weights,
     naming_options,
     reading_of,
 )
-from verify_cli.options import Format, OutputFormat, Regions, Scores, listed, region_list
+from verify_cli.options import Figures, Format, OutputFormat, Regions, Scores, Thresholds, listed, region_list
 from verify_cli.spatial_commands import Changes, Methods, Scales
 
 app = typer.Typer()
@@ -30,11 +32,6 @@ class Matching(StrEnum):
     NEAREST = "nearest"
 
 
-class Weights(StrEnum):
-    NONE = "none"
-    AREA = "area"
-
-
 @app.command(cls=ManyFiles)
 def score(
     forecast: Files,
@@ -43,16 +40,17 @@ def score(
         str | None,
         typer.Option(metavar="NAME", help="What to verify; by default rain, or the one that both sides share."),
     ] = None,
-    thresholds: Annotated[
-        str | None,
-        typer.Option(metavar="2.5,15.6", help="Numbers, comparisons such as '<=10', or a named set."),
-    ] = None,
+    thresholds: Thresholds = None,
     regions: Regions = None,
-    weights: Annotated[Weights, typer.Option(help="area weights cells by cos(latitude).")] = Weights.NONE,
-    grid: Annotated[float | None, typer.Option(metavar="DEGREES", min=0.01, help="A common grid.")] = None,
+    weights: Weighting = Weights.NONE,
+    grid: GridStep = None,
     matching: Annotated[Matching | None, typer.Option(help="By default as suits the variable.")] = None,
-    window_hours: Annotated[int | None, typer.Option(min=1, help="Score each window of this length.")] = None,
-    window_ends: Annotated[int | None, typer.Option(min=0, max=23, help="The hour UTC at which they end.")] = None,
+    window_hours: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Score each window of this length.")
+    ] = None,
+    window_ends: Annotated[
+        int | None, typer.Option(metavar="HOUR", min=0, max=23, help="The hour UTC at which they end.")
+    ] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="Only the window that ends then.")] = None,
     scores: Scores = None,
     forecast_format: FileFormat = None,
@@ -75,12 +73,12 @@ def score(
     objects: Annotated[
         str | None, typer.Option(metavar="cra|mode", help="List that method's objects in place of scores.")
     ] = None,
-    figures: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Draw the spatial methods there.")] = None,
+    figures: Figures = None,
     table: Table = None,
     pairs: Annotated[bool, typer.Option("--pairs", help="Give the matched pairs in place of scores.")] = False,
     form: Format = OutputFormat.TABLE,
 ) -> None:
-    """Score forecast files against observation files, with no database."""
+    """Score forecast files against observation files."""
     from verify_cli.case_output import print_cases
     from verify_cli.pair_tables import print_pairs
     from verify_core.adhoc import Side, cases_of, with_lone_fields
@@ -104,7 +102,7 @@ def score(
         forecasts, observations, quantity = with_lone_fields(*sides, variable)
     scoring = Scoring(
         quantity,
-        parse_thresholds(thresholds or quantity.thresholds),
+        parse_thresholds(listed(thresholds) or quantity.thresholds),
         regions_given(region_list(regions) or ["domain"]),
         "area" if weights is Weights.AREA else "none",
     )

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from verify_cli.options import Format, From, Month, OutputFormat, Regions, Season, To, configuration, listed, period_of
+from verify_cli.options import Format, Model, OutputFormat, configuration, listed, period_of
 from verify_cli.output import say
-from verify_cli.selecting import Names, Numbers, PoolCycles, Thresholds, model_names, selection_of
+from verify_cli.selecting import Filters, filtered, model_names, selection_of
 
 app = typer.Typer()
 
@@ -14,66 +14,46 @@ _Date = Annotated[str | None, typer.Option(metavar="DATE", help="For a baseline 
 
 
 @app.command()
+@filtered(without=("models",))
 def scorecard(
     context: typer.Context,
-    model: Annotated[str, typer.Argument(metavar="MODEL")],
+    model: Model,
     baseline: Annotated[
         str | None, typer.Argument(metavar="BASELINE", help="By default the same model, in another period.")
     ] = None,
-    variable: Names = None,
-    observation: Names = None,
-    regions: Regions = None,
-    month: Month = None,
-    season: Season = None,
-    first: From = None,
-    last: To = None,
+    *,
+    filters: Filters,
     baseline_month: Annotated[str | None, typer.Option(metavar="2024-07", help="The baseline's own month.")] = None,
     baseline_season: Annotated[
         str | None, typer.Option(metavar="monsoon-2024", help="The baseline's own season.")
     ] = None,
     baseline_from: _Date = None,
     baseline_to: _Date = None,
-    cycle_hour: Numbers = None,
-    lead_day: Numbers = None,
-    lead_hours: Numbers = None,
-    threshold: Thresholds = None,
     scores: Annotated[
         list[str] | None,
-        typer.Option("--score", "--scores", metavar="NAME", help="In place of the usual ones; repeatable, or 'all'."),
+        typer.Option(
+            "--score", "--scores", metavar="NAME,...", help="These scores in place of the usual ones, or all."
+        ),
     ] = None,
-    pool_cycles: PoolCycles = False,
     false_discovery_rate: Annotated[
         float, typer.Option(min=0, max=0.5, metavar="SHARE", help="Of the verdicts, the share that may be chance.")
     ] = 0.05,
     form: Format = OutputFormat.TABLE,
 ) -> None:
-    """Differences between two models on their common cases, or between two periods, and which are real."""
+    """Compare two models on their common cases, or two periods, and say which differences are real."""
     from db import score_rows
     from db.series import snapshot
     from verify_cli.scorecard_tables import print_scorecard, summary
     from verify_core.inference.scorecard import HEADLINE
 
-    period, config = period_of(month, season, first, last), configuration(context)
+    config = configuration(context)
     own = (baseline_month, baseline_season, baseline_from, baseline_to)
     names = [] if listed(scores) == ["all"] else listed(scores) or HEADLINE
     with snapshot(config) as connection:
         model, baseline = model_names(config, connection, [model, baseline or model])
-        selection = selection_of(
-            config,
-            connection,
-            period,
-            observations=observation,
-            variables=variable,
-            regions=regions,
-            cycle_hours=cycle_hour,
-            lead_days=lead_day,
-            lead_hours=lead_hours,
-            thresholds=threshold,
-            pool_cycles=pool_cycles,
-        )
         card = score_rows.scorecard(
             connection,
-            selection,
+            selection_of(config, connection, filters),
             model,
             baseline,
             names,

@@ -1,11 +1,15 @@
 """The options that choose among stored results."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from verify_cli.options import listed, region_list
+from verify_cli import options
+from verify_cli.options import listed, period_of, region_list, whole_numbers
 from verify_core.periods import Period
 
 if TYPE_CHECKING:
@@ -14,13 +18,58 @@ if TYPE_CHECKING:
     from db.queries import Selection
     from verify_core.config import Config
 
-Names = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this one; repeatable.")]
-Numbers = Annotated[list[int] | None, typer.Option(metavar="N", help="Only this one; repeatable.")]
-Thresholds = Annotated[
-    list[str] | None, typer.Option(metavar="VALUE", help="Only scores of this event; q90 is a local percentile.")
-]
-Storms = Annotated[list[str] | None, typer.Option(metavar="NAME|ID", help="Only this storm; repeatable.")]
-PoolCycles = Annotated[bool, typer.Option("--pool-cycles", help="Pool the cycle hours.")]
+Command = Callable[..., None]
+
+
+@dataclass(frozen=True)
+class Filters:
+    """As they were typed. Each field is an option of the commands that are marked with `filtered`."""
+
+    models: options.Models = None
+    variables: options.Variables = None
+    observations: options.Observations = None
+    regions: options.Regions = None
+    month: options.Month = None
+    season: options.Season = None
+    first: options.From = None
+    last: options.To = None
+    cycle_hours: Annotated[
+        list[str] | None,
+        typer.Option("--cycle-hour", "--cycle-hours", metavar="N,...", help="Only cycles of these hours UTC."),
+    ] = None
+    lead_days: options.LeadDays = None
+    lead_hours: Annotated[
+        list[str] | None, typer.Option(metavar="N,...", help="Only windows that end so long after the cycle.")
+    ] = None
+    thresholds: options.Thresholds = None
+    storms: options.Storms = None
+    pool_cycles: Annotated[bool, typer.Option("--pool-cycles", help="Pool the cycle hours.")] = False
+
+    @property
+    def period(self) -> Period:
+        return period_of(self.month, self.season, self.first, self.last)
+
+
+def filtered(*, without: Sequence[str] = ()) -> Callable[[Command], Command]:
+    """Show typer the fields of `Filters` in place of a command's `filters` parameter."""
+    fields = {name: field for name, field in inspect.signature(Filters).parameters.items() if name not in without}
+
+    def spread(command: Command) -> Command:
+        @wraps(command)
+        def gathering(**given: Any) -> None:
+            filters = Filters(**{name: given.pop(name) for name in fields})
+            command(filters=filters, **given)
+
+        parameters = [
+            shown.replace(kind=shown.KEYWORD_ONLY)
+            for own in inspect.signature(command).parameters.values()
+            for shown in (fields.values() if own.name == "filters" else [own])
+        ]
+        vars(gathering)["__signature__"] = inspect.Signature(parameters)
+        gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return gathering
+
+    return spread
 
 
 def model_names(config: "Config", connection: "Connection", given: Sequence[str]) -> list[str]:
@@ -29,39 +78,28 @@ def model_names(config: "Config", connection: "Connection", given: Sequence[str]
     return stored_names(connection, "model", given, list(config.models))
 
 
-def selection_of(
-    config: "Config",
-    connection: "Connection",
-    period: Period,
-    *,
-    models: list[str] | None = None,
-    observations: list[str] | None,
-    variables: list[str] | None,
-    regions: list[str] | None,
-    cycle_hours: list[int] | None,
-    lead_days: list[int] | None,
-    lead_hours: list[int] | None,
-    thresholds: list[str] | None,
-    pool_cycles: bool,
-    storms: list[str] | None = None,
-) -> "Selection":
+def selection_of(config: "Config", connection: "Connection", filters: Filters) -> "Selection":
+    """The filters in the database's own spelling. A name that it does not know is an error."""
     from db.queries import Selection, stored_names, stored_regions
-    from verify_core.statistics.thresholds import parse_thresholds
+    from verify_core.spatial.events import parse_events
+    from verify_core.statistics.thresholds import Threshold
 
-    entries, events = config.verifications, parse_thresholds(listed(thresholds))
+    entries, events = config.verifications, parse_events(listed(filters.thresholds))
+    local = [event for event in events if isinstance(event, Threshold) and event.local]
+    observed = [entry.observation.name for entry in entries]
     return Selection(
-        period,
-        model_names(config, connection, listed(models)),
-        stored_names(connection, "observation", listed(observations), [entry.observation.name for entry in entries]),
-        stored_names(connection, "variable", listed(variables), [entry.variable for entry in entries]),
-        stored_regions(connection, region_list(regions)),
-        cycle_hours or (),
-        lead_days or (),
-        lead_hours or (),
-        [event.value for event in events if not event.local],
-        pool_cycles,
-        [event for event in events if event.local],
-        _storm_identifiers(config, connection, listed(storms)),
+        period=filters.period,
+        models=model_names(config, connection, listed(filters.models)),
+        observations=stored_names(connection, "observation", listed(filters.observations), observed),
+        variables=stored_names(connection, "variable", listed(filters.variables), [e.variable for e in entries]),
+        regions=stored_regions(connection, region_list(filters.regions)),
+        cycle_hours=whole_numbers(filters.cycle_hours, "--cycle-hour"),
+        lead_days=whole_numbers(filters.lead_days, "--lead-day"),
+        lead_hours=whole_numbers(filters.lead_hours, "--lead-hours"),
+        thresholds=[event.value for event in events if event not in local],
+        local_thresholds=local,
+        storms=_storm_identifiers(config, connection, listed(filters.storms)),
+        pool_cycles=filters.pool_cycles,
     )
 
 

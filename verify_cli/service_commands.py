@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from verify_cli.options import configuration
+from verify_cli.options import Cycle, Model, configuration
 from verify_cli.output import say
 from verify_core.errors import ConfigError
 from verify_core.windows import parse_time, show_time
@@ -39,15 +39,18 @@ def serve(context: typer.Context) -> None:
 @app.command()
 def notify(
     context: typer.Context,
-    model: Annotated[str, typer.Argument(help="A model of the configuration.")],
-    cycle: Annotated[str, typer.Argument(help="The cycle in UTC, as 2025-07-01T00 or 2025070100.")],
+    model: Model,
+    given: Annotated[str | None, typer.Argument(metavar="[CYCLE]", help="The same as --cycle.")] = None,
+    cycle: Cycle = "",
 ) -> None:
     """Tell the service that a cycle's files are ready. For the last line of a model's job script."""
     from flows.server import use_running_prefect
 
+    if bool(given) == bool(cycle):
+        raise ConfigError("give the cycle once, as --cycle 2025-07-01T00")
     config = configuration(context)
     config.verifications_of(model)
-    time = parse_time(cycle)
+    time = parse_time(given or cycle)
     config.model(model).check_cycle(time)
     use_running_prefect(config.state)
     from flows.deployments import announce
@@ -77,7 +80,9 @@ def deploy(
 
 
 @app.command()
-def backup(context: typer.Context, folder: Annotated[Path, typer.Argument(help="New, or an earlier backup.")]) -> None:
+def backup(
+    context: typer.Context, folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="New, or an earlier backup.")]
+) -> None:
     """Copy the database and the extracts to a folder. The service may go on running."""
     from db.backup import back_up
 
@@ -85,7 +90,9 @@ def backup(context: typer.Context, folder: Annotated[Path, typer.Argument(help="
 
 
 @app.command()
-def restore(context: typer.Context, folder: Annotated[Path, typer.Argument(help="What `backup` wrote.")]) -> None:
+def restore(
+    context: typer.Context, folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="What `backup` wrote.")]
+) -> None:
     """Bring a backup into a new state folder or an empty database."""
     from db import backup
 

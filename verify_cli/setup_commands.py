@@ -13,15 +13,17 @@ app = typer.Typer()
 
 
 @app.command()
-def demo(folder: Annotated[Path, typer.Argument(help="Where to write it.")] = Path("demo")) -> None:
-    """Write synthetic forecasts and observations, verify them, and print the month's scores."""
+def demo(folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to write it.")] = Path("demo")) -> None:
+    """Write synthetic forecasts and observations, verify them, print scores and write a report."""
     from verify_cli.demo.tour import run_demo
 
     raise typer.Exit(run_demo(folder))
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(help="Where to write verify.toml.")] = Path()) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to write verify.toml.")] = Path(),
+) -> None:
     """Write a commented configuration to start from."""
     path = folder / "verify.toml"
     if path.exists():

@@ -6,31 +6,29 @@ from typing import Annotated
 import typer
 
 from verify_cli.options import (
+    Cycle,
     Format,
-    From,
-    Models,
-    Month,
+    LeadDays,
+    Model,
+    Observations,
     OutputFormat,
-    Regions,
-    Season,
-    To,
+    Variables,
     configuration,
     listed,
-    period_of,
-    region_list,
 )
 from verify_cli.output import say
-from verify_cli.selecting import Names, Numbers
+from verify_cli.selecting import Filters, filtered, selection_of
 from verify_core.errors import ConfigError, InputError
 
 app = typer.Typer()
 
 Scales = Annotated[
-    list[str] | None, typer.Option("--scales", metavar="1,5", help="FSS in windows so many cells wide, or 'all'.")
+    list[str] | None,
+    typer.Option("--scales", "--scale", metavar="N,...", help="FSS in windows so many cells wide, or all."),
 ]
 Methods = Annotated[
     list[str] | None,
-    typer.Option("--methods", "--method", metavar="NAMES", help="Any of fss, cra, mode, wavelet and spectra."),
+    typer.Option("--methods", "--method", metavar="NAME,...", help="Any of fss, cra, mode, wavelet and spectra."),
 ]
 Changes = Annotated[
     list[str] | None,
@@ -39,43 +37,22 @@ Changes = Annotated[
 
 
 @app.command()
+@filtered(without=("storms", "pool_cycles"))
 def objects(
     context: typer.Context,
     kind: Annotated[str, typer.Argument(metavar="cra|mode|reasons")],
-    models: Models = None,
-    variable: Names = None,
-    observation: Names = None,
-    regions: Regions = None,
-    month: Month = None,
-    season: Season = None,
-    first: From = None,
-    last: To = None,
-    cycle_hour: Numbers = None,
-    lead_day: Numbers = None,
-    threshold: Annotated[list[str] | None, typer.Option(metavar="VALUE", help="Only objects of this event.")] = None,
+    filters: Filters,
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """List each stored rain area or MODE object, or the reasons why spatial results are empty."""
     from db.cases import stored_cases
     from db.connection import engine_for
-    from db.queries import Selection, stored_names, stored_regions
     from verify_cli.object_tables import print_objects
-    from verify_core.spatial.events import parse_events
     from verify_core.spatial.listing import kind_named
 
-    family, period, config = kind_named(kind), period_of(month, season, first, last), configuration(context)
+    family, config = kind_named(kind), configuration(context)
     with engine_for(config).connect() as connection:
-        selection = Selection(
-            period=period,
-            models=stored_names(connection, "model", listed(models), list(config.models)),
-            observations=stored_names(connection, "observation", listed(observation)),
-            variables=stored_names(connection, "variable", listed(variable)),
-            regions=stored_regions(connection, region_list(regions)),
-            cycle_hours=cycle_hour or (),
-            lead_days=lead_day or (),
-            thresholds=[event.value for event in parse_events(listed(threshold))],
-        )
-        families = stored_cases(connection, selection, family)
+        families = stored_cases(connection, selection_of(config, connection, filters), family)
     if not print_objects(families, kind, form):
         say("Nothing matches." + " `nwpverify objects reasons` says why a method found nothing." * (kind != "reasons"))
 
@@ -83,20 +60,19 @@ def objects(
 @app.command()
 def draw(
     context: typer.Context,
-    model: Annotated[str, typer.Argument(metavar="MODEL")],
-    cycle: Annotated[str, typer.Option(metavar="2025-07-01T00", help="The cycle, UTC.")],
+    model: Model,
+    cycle: Cycle,
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write the figures.")],
-    lead_day: Annotated[list[int] | None, typer.Option(metavar="N", help="Repeatable; day 1 by default.")] = None,
-    variable: Annotated[str, typer.Option(metavar="NAME")] = "rain",
-    observation: Names = None,
+    variables: Variables = None,
+    observations: Observations = None,
+    lead_days: LeadDays = None,
     scales: Scales = None,
     methods: Methods = None,
     changes: Changes = None,
 ) -> None:
-    """Draw the spatial figures of a scored case from its extracts, and print their paths."""
+    """Draw the spatial figures of a scored cycle. By default they are of rain on day 1."""
     from db.cases import scored_units
     from db.connection import engine_for
-    from db.queries import Selection, stored_names
     from verify_core.config.spatial import SpatialSection
     from verify_core.names import plain
     from verify_core.spatial.settings import METHODS
@@ -105,15 +81,16 @@ def draw(
 
     config, start = configuration(context), parse_time(cycle)
     asked = SpatialSection.from_options(listed(scales), listed(methods), changes or ())
-    verifications = config.verifications_of(model)
+    config.verifications_of(model)
+    filters = Filters(
+        models=[model],
+        variables=variables or ["rain"],
+        observations=observations,
+        cycle_hours=[str(start.hour)],
+        lead_days=lead_days or ["1"],
+    )
     with engine_for(config).connect() as connection:
-        selection = Selection(
-            models=[model],
-            observations=stored_names(connection, "observation", listed(observation)),
-            variables=stored_names(connection, "variable", [variable], [entry.variable for entry in verifications]),
-            cycle_hours=[start.hour],
-            lead_days=lead_day or [1],
-        )
+        selection = selection_of(config, connection, filters)
         units = [unit for unit in scored_units(connection, selection) if unit.cycle == start]
     cases = [
         (unit, entry)
@@ -121,9 +98,8 @@ def draw(
         if (entry := config.verification_of(model, unit.variable, unit.observation, unit.window_hours))
     ]
     if not cases:
-        raise ConfigError(
-            f"{model} of {show_time(start)} has no scored {variable} at that lead; see `nwpverify status`"
-        )
+        wanted = " or ".join(selection.variables)
+        raise ConfigError(f"{model} of {show_time(start)} has no scored {wanted} at that lead; see `nwpverify status`")
     paths = []
     for unit, entry in cases:
         comparison, quantity = entry.comparison, entry.scoring.variable

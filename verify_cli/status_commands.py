@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from verify_cli.options import Format, From, Models, OutputFormat, To, configuration, listed, period_of
+from verify_cli.options import Cycle, Format, From, Model, Models, OutputFormat, To, configuration, listed, period_of
 from verify_cli.output import print_rows, say
 from verify_core.errors import ConfigError
 from verify_core.windows import parse_time, show_time
@@ -53,8 +53,8 @@ def status(
 @app.command()
 def explain(
     context: typer.Context,
-    model: Annotated[str, typer.Argument(help="A model of the ledger.")],
-    cycle: Annotated[str, typer.Option(metavar="2025-07-01T00", help="The cycle, in UTC.")],
+    model: Model,
+    cycle: Cycle,
     lead_day: Annotated[int | None, typer.Option(metavar="N", help="Only this forecast day.")] = None,
     variable: Annotated[str | None, typer.Option(metavar="NAME", help="Only this variable.")] = None,
     observation: Annotated[str | None, typer.Option(metavar="NAME", help="Only against this source.")] = None,

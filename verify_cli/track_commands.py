@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from verify_cli.options import Format, Models, OutputFormat, Scores, listed
+from verify_cli.file_options import Box
+from verify_cli.options import Figures, Format, Models, OutputFormat, Scores, Storms, listed
 from verify_cli.output import print_rows, say
 from verify_core.errors import ConfigError, InputError
 from verify_core.names import suggestion
@@ -23,9 +24,10 @@ _Forecast = Annotated[list[str], typer.Option(metavar="FILE", help=f"A-decks, ta
 _Best = Annotated[list[str], typer.Option(metavar="FILE", help=f"B-decks, IBTrACS or IMD's tables. {_GLOB}")]
 _Files = Annotated[list[str] | None, typer.Option(metavar="FILE", help=f"Fields or tables of positions. {_GLOB}")]
 _Basins = Annotated[list[str] | None, typer.Option("--basin", metavar="IO", help="Only this basin; repeatable.")]
-_Box = Annotated[str | None, typer.Option(metavar="S,N,W,E", help="Only systems in this box.")]
 _Cases = Annotated[bool, typer.Option("--cases", help="Print each case in place of the scores.")]
-_Cycle = Annotated[str | None, typer.Option(metavar="TIME", help="The start of a table that gives only leads.")]
+_Cycle = Annotated[
+    str | None, typer.Option(metavar="2025-07-01T00", help="The start of a table that gives only leads.")
+]
 _Name = Annotated[str | None, typer.Option(metavar="MODEL", help="The name of the model whose fields are given.")]
 _Agency = Annotated[str, typer.Option(metavar="NAME", help="Whose columns of IBTrACS: wmo, newdelhi, usa ...")]
 _Minutes = Annotated[int | None, typer.Option(min=1, metavar="N", help="Its winds' averaging period.")]
@@ -42,10 +44,10 @@ def tracks(
     forecast: _Forecast,
     best: _Best,
     models: Models = None,
-    storm: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this storm; repeatable.")] = None,
+    storm: Storms = None,
     basins: _Basins = None,
     year: Annotated[
-        list[int] | None, typer.Option(metavar="N", help="Only storms that began then; repeatable.")
+        list[int] | None, typer.Option(metavar="YEAR", help="Only storms that began then; repeatable.")
     ] = None,
     by: Annotated[list[str] | None, typer.Option(metavar="storm|basin|year", help="Keep these apart.")] = None,
     homogeneous: Annotated[bool, typer.Option("--homogeneous", help="Only the cases that all models have.")] = False,
@@ -62,12 +64,12 @@ def tracks(
     best_wind_minutes: _Minutes = None,
     cycle: _Cycle = None,
     name: _Name = None,
-    figures: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write maps and charts there.")] = None,
+    figures: Figures = None,
     cases: _Cases = False,
     scores: Scores = None,
     form: Format = OutputFormat.TABLE,
 ) -> None:
-    """Verify cyclone tracks, intensity and landfall against best tracks, with no database."""
+    """Verify cyclone tracks, intensity and landfall against best tracks."""
     from verify_cli.track_tables import print_headlines
     from verify_core.cyclones import summary
     from verify_core.cyclones.basins import basin_named
@@ -114,7 +116,7 @@ def genesis(
     best: _Best,
     models: Models = None,
     basins: _Basins = None,
-    box: _Box = None,
+    box: Box = None,
     wind: Annotated[float, typer.Option(min=0, metavar="KT", help="A storm forms on reaching this wind.")] = 17,
     match_km: Annotated[float, typer.Option(min=0, help="How near a hit must be.")] = 500,
     match_hours: Annotated[float, typer.Option(min=0, help="How near in time a hit must be.")] = 24,
@@ -128,7 +130,7 @@ def genesis(
     scores: Scores = None,
     form: Format = OutputFormat.TABLE,
 ) -> None:
-    """Verify forecasts that cyclones will form, with no database."""
+    """Verify forecasts that cyclones will form."""
     from verify_core.cyclones.basins import basin_named
     from verify_core.cyclones.files import TrackReading
     from verify_core.cyclones.genesis import GenesisRules, genesis_cases
@@ -153,7 +155,7 @@ def systems(
         list[str] | None, typer.Option(metavar="FILE", help="A table with forecast and analysed positions in each row.")
     ] = None,
     models: Models = None,
-    box: _Box = None,
+    box: Box = None,
     match_km: Annotated[float, typer.Option(min=0, help="How near a hit must be.")] = 500,
     depth_hpa: _Depth = 2,
     vorticity: _Vorticity = 2,
@@ -162,7 +164,7 @@ def systems(
     scores: Scores = None,
     form: Format = OutputFormat.TABLE,
 ) -> None:
-    """Verify lows, troughs, ridges and circulations against the analysis, with no database."""
+    """Verify lows, troughs, ridges and circulations against the analysis."""
     from verify_core.cyclones.chart_tables import read_charts
     from verify_core.cyclones.files import TrackReading
     from verify_core.cyclones.geometry import Area
@@ -196,7 +198,7 @@ def systems(
 def lows(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="GRIB or NetCDF with MSLP and 850 hPa wind.")],
     analyses: Annotated[bool, typer.Option("--analyses", help="The files are one series of analyses.")] = False,
-    box: _Box = None,
+    box: Box = None,
     depth_hpa: _Depth = 2,
     vorticity: _Vorticity = 2,
     name: _Name = None,
