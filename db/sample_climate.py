@@ -13,9 +13,11 @@ from verify_core.errors import InputError
 from verify_core.fields import Field
 from verify_core.regions import regions_named
 from verify_core.regions.stations import STATION
+from verify_core.statistics.calibration import calibrated_cases
 from verify_core.statistics.cases import Cases, cases_of
+from verify_core.statistics.deterministic import ContingencyTable
 from verify_core.statistics.sample import OWN_ERRORS, Sample, sample_skill, where_forecast
-from verify_core.statistics.skill import SAMPLE_TWINS, AnomalySums
+from verify_core.statistics.skill import SAMPLE_TWINS, AnomalySums, CalibratedTable
 from verify_core.statistics.summing import Scoring
 from verify_core.statistics.sums import Rows, Sums
 
@@ -40,7 +42,7 @@ class SampleClimate:
         if series.is_outlook or any(case.subject for case in series.units):
             return []  # Outlooks have a climate of their own, and storms no extracts.
         try:
-            return self._cases(series, stored)
+            return self._cases(series, stored) + self._calibrated(series, stored)
         except (InputError, OSError) as fault:
             logging.getLogger(__name__).warning("no sample climatology for %s: %s", series.labels["model"], fault)
             return []
@@ -66,6 +68,14 @@ class SampleClimate:
             labelled = ([rows.labelled(series.labels) for rows in families] for families in by_case)
             found += [c for c in cases_of(labelled, days_of(series.units)) if self._selection.admits(type(c.sums))]
         return found
+
+    def _calibrated(self, series: Series, stored: Sequence[Cases]) -> list[Cases]:
+        tables = [cases for cases in stored if type(cases.sums) is ContingencyTable]
+        if CalibratedTable not in self._families or not tables:
+            return []
+        scoring, way = self._scoring(series)
+        pairs = (self._pair(unit.observation_extract, unit.forecast_extract, way) for unit in series.units.values())
+        return list(calibrated_cases(tables, pairs, scoring))
 
     def _scoring(self, series: Series) -> tuple[Scoring, Comparison]:
         labels, wanted = series.labels, self._selection
@@ -109,7 +119,7 @@ class SampleClimate:
 
 def _unequal(sample: Sample, stored: Sequence[Cases]) -> set[int]:
     """The cases in which a region's stored number of pairs is not the sample's."""
-    pairs = dict(zip((region.name for region in sample.scoring.regions), sample.pairs().T, strict=True))
+    pairs = dict(zip(sample.names, sample.pairs().T, strict=True))
     return {
         case
         for cases in stored

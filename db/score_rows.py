@@ -20,6 +20,7 @@ from verify_core.scores.table import ScoreRow, in_order
 from verify_core.statistics.deterministic import ContingencyTable
 from verify_core.statistics.probabilistic import ClassBrierSums
 from verify_core.statistics.sample import OWN_ERRORS
+from verify_core.statistics.skill import CalibratedTable
 from verify_core.statistics.sums import Sums
 
 
@@ -43,7 +44,9 @@ def score_rows(
     quartiles: bool = False,
 ) -> list[ScoreRow]:
     """Pooled scores: those named, or all but the few that would have to read every forecast again."""
-    scores = [score for score in scores_named(names) if names or score.family is not SAMPLE_ANOMALIES]
+    scores = [
+        score for score in scores_named(names) if names or score.family not in (SAMPLE_ANOMALIES, CalibratedTable)
+    ]
     families = list(dict.fromkeys(score.family for score in scores))
     needed = [*families, *(OWN_ERRORS[family][0] for family in families if family in OWN_ERRORS)]
     if SAMPLE_ANOMALIES in families:

@@ -13,6 +13,7 @@ from verify_core.matching.pairing import grid_label, paired, verification_grid
 from verify_core.regions import partition
 from verify_core.spatial.settings import Spatial
 from verify_core.statistics.climate import Climate
+from verify_core.statistics.crps_parts import crps_table
 from verify_core.statistics.summing import Scoring, cell_weights, sum_fields, sum_probabilities
 from verify_core.statistics.sums import Labels, Rows, Sums
 from verify_core.statistics.thresholds import Threshold, parse_thresholds
@@ -79,9 +80,12 @@ class Comparison:
             chances = {event: Field.of(grid, share) for event, share in zip(self.probabilities, shares, strict=True)}
             return sum_probabilities(chances, observed.speed(), scoring, climate)
         families = sum_fields(forecast.speed(), observed.speed(), scoring, climate)
+        regions, weights = partition(scoring.regions, grid), cell_weights(grid, scoring.weights)
         if families and scoring.variable.components:
-            regions, weights = partition(scoring.regions, grid), cell_weights(grid, scoring.weights)
             families.append(wind_sums(forecast, observed, regions, weights))
+        if families and len(forecast.members) > 1:
+            members = forecast.speed().values.reshape(len(forecast.members), -1)
+            families.append(crps_table(members, observed.speed().mean()[0], regions, weights))
         if self.spatial:
             from verify_core.spatial.summing import spatial_sums
 

@@ -6,9 +6,11 @@ from tests.support.ensembles import EDGES, Table, draw, field, reached, scoring,
 from verify_core.errors import ConfigError, InputError
 from verify_core.fields import Field
 from verify_core.grids.points import Stations
+from verify_core.statistics.calibration import calibrated_cases
+from verify_core.statistics.cases import cases_of
 from verify_core.statistics.climate import Climate
 from verify_core.statistics.sample import Sample, sample_sums
-from verify_core.statistics.summing import sum_probabilities
+from verify_core.statistics.summing import sum_fields, sum_probabilities
 from verify_core.statistics.sums import pooled
 from verify_core.statistics.thresholds import Threshold, parse_thresholds
 
@@ -114,3 +116,11 @@ def test_a_sample_follows_each_station_whichever_others_report():
     assert brier.climate_error.tolist() == [[0.25, 0, 0.25]]
     assert crps.climate_error.tolist() == [[1, 0, 1]]
     assert crps.pairs.tolist() == [[2, 2, 2]]
+
+
+def test_forecasts_that_tie_at_the_calibrated_limit_share_its_warnings():
+    """Three events, two wet forecasts: the third warning is spread over the four dry ones, which hold two events."""
+    pair = field([[9, 5, 0], [0, 0, 0]]), field([[20, 0, 20], [20, 0, 0]])
+    stored = cases_of([sum_fields(*pair, scoring([10]))], np.arange(1))
+    (table,) = calibrated_cases([c for c in stored if "threshold" in c.sums.keys], [pair], scoring([10]))
+    assert np.ravel(table.sums.arrays()).tolist() == [6, 1.5, 1.5, 1.5, 1.5]

@@ -11,6 +11,7 @@ from scipy import stats
 from tests.support.commands import score
 from tests.support.ensembles import EDGES, Table, draw, field, reached, scoring, sums
 from tests.support.met import met_run
+from verify_core.comparing import Comparison
 from verify_core.errors import InputError
 from verify_core.fields import Field
 from verify_core.grids.points import Stations
@@ -193,6 +194,44 @@ def test_the_binormal_fit_recovers_the_area_that_coarse_bins_lose():
     table = ProbabilityTable(np.array(1000.0), events, non_events, events)
     assert SCORES["roc_area_binormal"].formula(table) == close(stats.norm.cdf(1.4 / np.hypot(1, 1.5)))
     assert SCORES["roc_area"].formula(table) < SCORES["roc_area_binormal"].formula(table) - 0.01
+
+
+def test_the_binormal_fit_joins_bins_of_under_ten_pairs():
+    def area(events, non_events):
+        events, non_events = np.array(events, float), np.array(non_events, float)
+        table = ProbabilityTable((events + non_events).sum(), events, non_events, events)
+        return SCORES["roc_area_binormal"].formula(table)
+
+    # From the top the bins are 13, 10 and 30 pairs, and the rest.
+    x, y = stats.norm.ppf(np.array([2, 7, 27]) / 127), stats.norm.ppf(np.array([11, 16, 26]) / 31)
+    slope, intercept = np.polyfit(x, y, 1)
+    assert area([5, 10, 2, 3, 5, 6], [100, 20, 4, 1, 1, 1]) == close(stats.norm.cdf(intercept / np.hypot(1, slope)))
+    assert np.isnan(area([5, 2, 2, 3], [100, 3, 2, 1]))
+
+
+def compared(members, observed, regions=(DOMAIN,), weights="none"):
+    found = Comparison(scoring(regions=regions, weights=weights)).sums(field(members), field(observed))
+    return [rows.labelled({"cases": 1}) for rows in found]
+
+
+def test_the_parts_of_the_crps_by_hand():
+    """Members 1 and 3 against 0, 2, 2.5 and 5. Between them, 4.5 of the 8 lie below the observation."""
+    table = Table(compared([np.ones((2, 2)), np.full((2, 2), 3)], [[0, 2], [2.5, 5]]))
+    widths, frequencies = np.array([1, 2, 2]), np.array([1 / 4, 3.5 / 8, 3 / 4])
+    assert table("crps_reliability") == close(widths @ (frequencies - [0, 0.5, 1]) ** 2)
+    assert table("crps_potential") == close(widths @ (frequencies * (1 - frequencies)))
+    assert table("rank_deviation") == close(1 / 12 + 1 / 6 + 1 / 12)
+
+
+def test_the_parts_add_up_over_gaps_weights_and_sizes_and_find_a_bias():
+    days, box = [draw(seed, size, (19, 23), gaps=0.01) for seed, size in enumerate((9, 12))], Box("box", 5, 25, 75, 101)
+    fair, wet = (
+        Table(pooled(rows for x, y in days for rows in compared(x + bias, y, (DOMAIN, box), "area"))) for bias in (0, 6)
+    )
+    for table in (fair, wet):
+        assert table.curve("crps_reliability") + table.curve("crps_potential") == close(table.curve("crps"))
+    assert fair("crps_reliability", region="domain") < 0.05 * fair("crps", region="domain")
+    assert wet("crps_reliability", region="domain") > 0.4 * wet("crps", region="domain")
 
 
 def test_ensembles_of_different_sizes_pool_into_one_row():

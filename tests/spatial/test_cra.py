@@ -59,6 +59,19 @@ def test_planted_shifts_and_scalings_are_recovered(match, north, east, factor):
     assert area.direction == pytest.approx(bearing % 360 if metres else np.nan, abs=0.6, nan_ok=True)
 
 
+def test_overlap_and_centres_of_gravity_as_criteria():
+    """A block of 6 by 6 against one 3 cells east of it, whose rain is heaped in its western column."""
+    observed, forecast = np.zeros((2, 20, 30))
+    observed[5:11, 8:14], forecast[5:11, 11:17] = 20, [120, 10, 10, 10, 10, 10]
+    # The observed centre is in column 10.5 and the forecast's in 11 + 150 / 170, so 1.4 cells away.
+    by_overlap, by_centres = (only(forecast, observed, match=match) for match in ("overlap", "centroid"))
+    assert [(area.shift_rows, area.shift_columns) for area in (by_overlap, by_centres)] == [(0, -3), (0, -1)]
+    # A row of the 12 columns verified: 3 missed, then errors of 100, 10, 10 and 3 false tens; shifted, 100 and 5 tens.
+    total, left = (3 * 400 + 10_000 + 5 * 100) / 12, (10_000 + 5 * 100) / 12
+    parts = by_overlap.mse_displacement, by_overlap.mse_volume, by_overlap.mse_pattern
+    assert parts == pytest.approx((total - left, (50 / 12) ** 2, left - (50 / 12) ** 2))
+
+
 def test_a_scaling_by_itself():
     observed = storm()
     area, rain = only(2 * observed, observed), observed[observed >= 5]
@@ -100,7 +113,7 @@ def test_the_search_and_the_errors_equal_a_plain_calculation(match):
     assert (area.verified_cells, np.log(area.p_value)) == pytest.approx((len(o), np.log(p)), rel=1e-4)
 
 
-@BOTH
+@pytest.mark.parametrize("match", ["correlation", "squared_error", "overlap", "centroid"])
 def test_no_part_of_the_error_is_negative_in_unrelated_fields(match):
     table = areas(showers(3, (90, 90)), showers(4, (90, 90)), match=match).query("outcome == 'matched'")
     parts = table[["mse_displacement", "mse_volume", "mse_pattern"]]

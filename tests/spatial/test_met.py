@@ -3,11 +3,13 @@
 import json
 
 import numpy as np
+import pyproj
 import pytest
 import xarray as xr
 from scipy import ndimage
 
 from tests.spatial.fields import met_pair, value
+from tests.support import commands
 from tests.support.met import met_run
 from verify_core.spatial.api import fractions_skill, intensity_scale, mode_objects
 
@@ -131,3 +133,22 @@ def test_mode(met_cases, name, settings):
         assert_same_object(clusters.loc[SIDES[line["OBJECT_ID"][1]], our_cluster[int(line["OBJECT_ID"][2:])]], line)
     for line in theirs["cluster_pairs"]:
         assert_same_pair(result.cluster_pairs.iloc[our_cluster[int(line["OBJECT_ID"][2:5])] - 1], line)
+
+
+def test_the_means_of_matched_pairs(met_cases):
+    run = met_run(met_cases / "mode", "ge15.6")
+    files = (met_cases / "mode" / run["inputs"][side] for side in ("fcst", "obs"))
+    result = commands.score(*files, "--thresholds", "15.6", "--methods", "mode")
+    linked = [line for line in run["results"]["simple_pairs"] if line["INTEREST"] >= 0.7]
+    assert len(linked) > 1
+    columns = {"ANGLE_DIFF": "angle_difference", "INTERSECTION_AREA": "intersection_cells", "INTEREST": "interest"}
+    for column, name in columns.items():
+        assert result.value(f"object_{name}") == pytest.approx(np.mean([line[column] for line in linked]), abs=1e-4)
+    objects = {line["OBJECT_ID"]: line for line in run["results"]["simple_objects"]}
+    ends = [objects[name] for line in linked for name in line["OBJECT_ID"].split("_")]
+    centres = np.reshape([(end["CENTROID_LON"], end["CENTROID_LAT"]) for end in ends], (-1, 4)) - 0.0625
+    metres = pyproj.Geod(a=6371e3, f=0).inv(*np.transpose(centres))[2]
+    assert result.value("object_centroid_distance") == pytest.approx(metres.mean() / 1000, rel=1e-4)
+    matched = [line for line in objects.values() if int(line["OBJECT_CAT"][2:])]
+    assert result.value("object_matched_cells") == sum(line["AREA"] for line in matched)
+    assert result.value("object_matched_forecasts") == sum(line["OBJECT_ID"][0] == "F" for line in matched)

@@ -19,6 +19,7 @@ from verify_core.spatial.settings import (
     WHOLE_DOMAIN,
     Cra,
     Fss,
+    Match,
     Mode,
     Spatial,
     Wavelet,
@@ -92,7 +93,7 @@ class FssSection(_MethodSection):
 
 
 class CraSection(_MethodSection):
-    match: Literal["correlation", "squared_error"] = Cra.match
+    match: Match = Cra.match
     min_cells: Annotated[int, Field(ge=1)] = Cra.min_cells
     min_piece_share: _Share = Cra.min_piece_share
     max_gap_km: _NotNegative = Cra.max_gap_km

@@ -1,9 +1,11 @@
 """Scores of an ensemble as a whole: x are its M members and y the observation."""
 
+import numpy as np
+
 from verify_core.arrays import Floats
 from verify_core.scores.arithmetic import ratio, root
 from verify_core.scores.registry import POSITIVE, SHARE, score
-from verify_core.statistics.probabilistic import SPREAD_EDGES, EnsembleSums, RankTable, SpreadTable
+from verify_core.statistics.probabilistic import SPREAD_EDGES, CrpsTable, EnsembleSums, RankTable, SpreadTable
 from verify_core.statistics.sums import Labels, sizes_in
 from verify_core.statistics.thresholds import class_names
 
@@ -18,6 +20,21 @@ def crps(s: EnsembleSums) -> Floats:
 def crps_fair(s: EnsembleSums) -> Floats:
     """The CRPS to be expected of endlessly many such members: M(M − 1) in place of M²."""
     return ratio(s.fair_crps, s.weight)
+
+
+@score(CrpsTable, limits=POSITIVE, perfect=0, units="{}")
+def crps_potential(t: CrpsTable) -> Floats:
+    """The `crps` that would be left if the ensemble were made reliable (Hersbach 2000): uncertainty less resolution."""
+    below, above = t.below[..., 1:-1], t.above[..., 1:-1]
+    within = (below * above / np.where(below + above > 0, below + above, 1)).sum(-1)
+    outside = t.above[..., 0] * (t.weight - t.low_outliers) + t.below[..., -1] * (t.weight - t.high_outliers)
+    return ratio(within + ratio(outside, t.weight), t.weight)
+
+
+@score(CrpsTable, limits=POSITIVE, perfect=0, units="{}")
+def crps_reliability(t: CrpsTable) -> Floats:
+    """The part of `crps` that is due to bias and wrong spread: `crps` − `crps_potential`."""
+    return np.maximum(ratio(t.crps, t.weight) - crps_potential(t), 0)
 
 
 @score(EnsembleSums, limits=POSITIVE, units="{}")
@@ -54,6 +71,13 @@ def _ranks(labels: Labels) -> list[Labels]:
 def rank_histogram(t: RankTable) -> Floats:
     """The share of observations in each `rank`; 1 is below every member. Tied ranks share a pair equally."""
     return ratio(t.counts, t.counts.sum(-1, keepdims=True))
+
+
+@score(RankTable, limits=(0, 2), perfect=0)
+def rank_deviation(t: RankTable) -> Floats:
+    """How far `rank_histogram` is from flat: Σ abs(share − 1 / (M + 1)). A small sample raises it."""
+    deviation: Floats = np.abs(rank_histogram(t) - 1 / t.counts.shape[-1]).sum(-1)
+    return deviation
 
 
 def _spread_classes(_: Labels) -> list[Labels]:

@@ -6,7 +6,7 @@ from verify_core.arrays import Floats
 from verify_core.scores.arithmetic import ratio, root
 from verify_core.scores.registry import POSITIVE, SHARE, UNBOUNDED, score
 from verify_core.statistics import spatial_cases  # noqa: F401 (no score uses them, but they need their tables)
-from verify_core.statistics.spatial import INTEREST_BINS, CraSums, InterestSums, ObjectCounts
+from verify_core.statistics.spatial import INTEREST_BINS, CraSums, InterestSums, MatchSums, ObjectCounts
 
 
 @score(CraSums, limits=POSITIVE)
@@ -115,6 +115,18 @@ def object_false_alarms(s: ObjectCounts) -> Floats:
     return s.false_alarms
 
 
+@score(ObjectCounts, limits=POSITIVE)
+def object_matched_forecasts(s: ObjectCounts) -> Floats:
+    """Forecast MODE objects that were matched."""
+    return s.matched_forecasts
+
+
+@score(ObjectCounts, limits=POSITIVE)
+def object_matched_cells(s: ObjectCounts) -> Floats:
+    """The cells of both fields' matched MODE objects."""
+    return s.matched_cells
+
+
 @score(ObjectCounts, limits=SHARE, perfect=1)
 def object_csi(s: ObjectCounts) -> Floats:
     """Critical success index of MODE objects."""
@@ -131,6 +143,30 @@ def object_frequency_bias(s: ObjectCounts) -> Floats:
 def object_matched_share(s: ObjectCounts) -> Floats:
     """The share of the cells of both fields' MODE objects that is in matched ones."""
     return ratio(s.matched_cells, s.matched_cells + s.unmatched_cells)
+
+
+@score(MatchSums, limits=POSITIVE, perfect=0, units="km")
+def object_centroid_distance(s: MatchSums) -> Floats:
+    """Mean distance between the centres of the pairs of MODE objects that reach `min_interest`."""
+    return ratio(s.centroid_distance_km, s.matches)
+
+
+@score(MatchSums, limits=(0, 90), perfect=0, units="°")
+def object_angle_difference(s: MatchSums) -> Floats:
+    """Mean angle between the axes of those pairs."""
+    return ratio(s.angle_difference, s.matches)
+
+
+@score(MatchSums, limits=POSITIVE)
+def object_intersection_cells(s: MatchSums) -> Floats:
+    """Mean number of cells that those pairs share."""
+    return ratio(s.intersection_cells, s.matches)
+
+
+@score(MatchSums, limits=SHARE, perfect=1)
+def object_interest(s: MatchSums) -> Floats:
+    """Mean total interest of those pairs."""
+    return ratio(s.interest, s.matches)
 
 
 @score(InterestSums, limits=SHARE, perfect=1)

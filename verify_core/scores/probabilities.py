@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from verify_core.arrays import Floats
+from verify_core.arrays import Floats, Mask
 from verify_core.scores.arithmetic import ratio, variance
 from verify_core.scores.registry import POSITIVE, SCORES, SHARE, SIGNED_SHARE, register, score
 from verify_core.statistics.probabilistic import (
@@ -18,8 +18,8 @@ from verify_core.statistics.probabilistic import (
 from verify_core.statistics.sums import Labels, sizes_in
 
 COST_LOSS_RATIOS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
-_LEAST_FITTED_POINTS = 3
-"""WMO asks for four bins."""
+_LEAST_FITTED_POINTS, _LEAST_IN_BIN = 3, 10
+"""WMO asks for four bins of ten pairs."""
 
 
 @score(BrierSums, limits=SHARE, perfect=0)
@@ -87,17 +87,29 @@ def roc_skill(t: ProbabilityTable) -> Floats:
 
 @score(ProbabilityTable, limits=SHARE, perfect=1)
 def roc_area_binormal(t: ProbabilityTable) -> Floats:
-    """Area under the least-squares line through the ROC's normal deviates. Needs three points off the edges."""
+    """Area under the least-squares line through the ROC's normal deviates. Needs four bins of 10 pairs."""
     from scipy.special import ndtr, ndtri
 
     hit, false = _rates(t.events), _rates(t.non_events)
-    used = (_weight(t) > 0) & (hit > 0) & (hit < 1) & (false > 0) & (false < 1)
+    used = _bin_edges(t) & (hit > 0) & (hit < 1) & (false > 0) & (false < 1)
     x, y = (ndtri(np.where(used, rate, 0.5)) for rate in (false, hit))
     count = np.where(used.sum(-1) >= _LEAST_FITTED_POINTS, used.sum(-1), np.nan)
     mean_x, mean_y, square, product = (terms.sum(-1) / count for terms in (x, y, x * x, x * y))
     slope = ratio(product - mean_x * mean_y, variance(square, mean_x))
     area: Floats = ndtr((mean_y - slope * mean_x) / np.sqrt(1 + slope * slope))
     return area
+
+
+def _bin_edges(t: ProbabilityTable) -> Mask:
+    """The probabilities at which bins begin, when thin ones are joined from the highest down."""
+    counts = ratio(_weight(t), _weight(t).sum(-1, keepdims=True)) * t.pairs[..., None]
+    lower, least = counts.cumsum(-1) - counts, _LEAST_IN_BIN - 1e-6
+    edges, held = np.zeros(counts.shape, bool), np.zeros(counts.shape[:-1])
+    for k in reversed(range(counts.shape[-1])):
+        held = held + counts[..., k]
+        edges[..., k] = (held >= least) & (lower[..., k] >= least)
+        held = np.where(edges[..., k], 0, held)
+    return edges
 
 
 @score(ProbabilityTable, limits=SHARE, parts=_probabilities)

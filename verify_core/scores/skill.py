@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from verify_core.arrays import Floats
 from verify_core.scores.arithmetic import ratio, root, variance
-from verify_core.scores.registry import SHARE, SIGNED_SHARE, Score, register, score, scores_of
+from verify_core.scores.categorical import edi, sedi
+from verify_core.scores.registry import SCORES, SHARE, SIGNED_SHARE, Score, register, score, scores_of
 from verify_core.statistics.skill import (
     SAMPLE_TWINS,
     AnomalySums,
     BrierSkillSums,
+    CalibratedTable,
     ClassSkillSums,
     CrpsSkillSums,
     RankedSkillSums,
@@ -62,3 +64,7 @@ for _stored, _twin in SAMPLE_TWINS.items():
     for _plain in scores_of(_stored):
         _description = f"`{_plain.name}` against each place's own observations in the period scored."
         register(replace(_plain, name=f"{_plain.name}_sample", family=_twin, description=_description))
+
+for _name in (edi.__name__, sedi.__name__):
+    _description = f"`{_name}` of the forecast recalibrated to a frequency bias of 1 in the region and period scored."
+    register(replace(SCORES[_name], name=f"{_name}_calibrated", family=CalibratedTable, description=_description))

@@ -88,11 +88,13 @@ def _displacement(pair: Pair, centre: Floats, shift: Shift) -> dict[str, float]:
 
 
 def _errors(forecast: Floats, shifted: Floats, observed: Floats, settings: Cra) -> dict[str, float]:
-    """Each criterion has its own split of the error, in which no part is negative."""
+    """The split of the error suits the criterion, so that no part is negative."""
     total, left = (float(np.square(field - observed).mean()) for field in (forecast, shifted))
     best = correlation(shifted, observed)
-    if settings.match == "squared_error":
-        displacement, volume = total - left, float((shifted - observed).mean()) ** 2
+    if settings.match != "correlation":
+        # A shift that was not chosen by its error may raise it, and then explains none of it.
+        mended = shifted if left <= total else forecast
+        displacement, volume = max(total - left, 0), float((mended - observed).mean()) ** 2
     else:
         at_best = np.nan_to_num(best) * forecast.std() * observed.std()
         displacement, volume = 2 * (at_best - covariance(forecast, observed)), float((forecast - observed).mean()) ** 2

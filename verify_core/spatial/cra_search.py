@@ -76,7 +76,7 @@ def best_shift(pair: Pair, entity: Entity, settings: Cra) -> tuple[Scene, Shift,
     place = reach
     for candidate in np.argwhere(allowed)[np.lexsort((lengths[allowed], -fit[allowed]))[:_TRIES]]:
         # Shifts are judged over areas that differ, so the best need not beat no shift over its own.
-        if settings.match == "squared_error" or _raises_correlation(scene, tuple(candidate - reach)):
+        if settings.match != "correlation" or _raises_correlation(scene, tuple(candidate - reach)):
             place = tuple(candidate.tolist())
             break
     around = tuple(slice(max(index - 1, 0), index + 2) for index in place)
@@ -126,8 +126,14 @@ def _fits(scene: Scene, settings: Cra) -> tuple[Floats, Mask]:
     kept = np.rint(sums.lagged(o0[0] * f0[0]))
     margins = np.transpose([scene.reach, scene.reach])
     rain = [sums.transform(np.pad(mask, margins)) for mask in (scene.entity.observed, scene.entity.forecast)]
-    possible = (sums.lagged(rain[0] * rain[1].conj()) > 0.5) & (2 * kept >= scene.area.sum())
-    if settings.match == "squared_error":
+    overlap = np.rint(sums.lagged(rain[0] * rain[1].conj()))
+    possible = (overlap > 0) & (2 * kept >= scene.area.sum())
+    if settings.match == "overlap":
+        fit = overlap
+    elif settings.match == "centroid":
+        rows, columns = _between_centres(scene)
+        fit = -np.hypot(sums.lags[0] - rows, sums.lags[1] - columns)
+    elif settings.match == "squared_error":
         # The squared error that the shift removes. A mean would favour long shifts, whose areas are larger.
         unshifted = sums.fixed(seen * forecast * (forecast - 2 * observed))
         fit = (sums.over(unshifted, f0) - sums.over(o0, f2) + 2 * sums.over(o1, f1)) / scene.area.sum()
@@ -140,6 +146,17 @@ def _fits(scene: Scene, settings: Cra) -> tuple[Floats, Mask]:
         # Two flat fields have no correlation, but no shift could fit them better.
         fit = np.where(flat[0] & flat[1], 1, (sums.over(o1, f1) / count - f * o) / spread)
     return np.round(fit / _NOISE), possible
+
+
+def _between_centres(scene: Scene) -> Floats:
+    """The rows and columns from the forecast rain's centre of gravity to that of the observed."""
+    inner = tuple(slice(more, -more) for more in scene.reach)
+    forecast, observed = (
+        np.average(np.argwhere(cells), axis=0, weights=rain if (rain := field[inner][cells]).any() else None)
+        for field, cells in ((scene.forecast, scene.entity.forecast), (scene.observed, scene.entity.observed))
+    )
+    between: Floats = observed - forecast
+    return between
 
 
 class _Sums:

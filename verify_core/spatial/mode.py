@@ -59,6 +59,13 @@ class Matching:
     def pair_table(self) -> Columns:
         return _in_full(*self.simple, *self.indices, self.pairs)
 
+    def matches(self) -> Columns:
+        """The pairs of simple objects that are linked. `observed` is the index of that side's object."""
+        linked = _linked(self.pairs, self.settings)
+        i, j = (indices[linked] for indices in self.indices)
+        own = {"observed": j, "centroid_distance_km": centroid_km(*self.simple, i, j)}
+        return own | {name: values[linked] for name, values in self.pairs.items()}
+
     def cluster_pair_table(self) -> Columns:
         each = np.arange(len(self.merged[0]))
         return _in_full(*self.merged, each, each, compared(*self.merged, each, each, self.settings))

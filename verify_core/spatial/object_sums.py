@@ -12,7 +12,7 @@ from verify_core.regions import Partition
 from verify_core.spatial.cra import RainArea
 from verify_core.spatial.events import Event, event_labels
 from verify_core.spatial.mode import Matching
-from verify_core.statistics.spatial import INTEREST_BINS, CraSums, InterestSums, ObjectCounts
+from verify_core.statistics.spatial import INTEREST_BINS, CraSums, InterestSums, MatchSums, ObjectCounts
 from verify_core.statistics.spatial_cases import CraCase, ModeCase
 from verify_core.statistics.sums import Rows, Sums
 
@@ -92,8 +92,11 @@ def mode_rows(matching: Matching, sample: Sample) -> list[Rows[Sums]]:
     }
     by_region = [interest_sums(table["interest"][inside]) for inside in held]
     interests = {name: [sums[name] for sums in by_region] for name in by_region[0]}
+    matches = matching.matches()
+    of_matches = {"matches": 1, **{name: matches[name] for name in MatchSums.names()[2:]}}
     return [
         sample.rows(ObjectCounts, event, _by_region(counts, held)),
+        sample.rows(MatchSums, event, _by_region(of_matches, held[:, observed][:, matches["observed"]])),
         sample.rows(InterestSums, event, interests),
         sample.cases(ModeCase, event, {**table, "pairs": table["cells"]}, held),
     ]

@@ -12,6 +12,7 @@ WHOLE_DOMAIN = 0
 DOUBLING = -1
 """Among the scales, the widths 1, 3, 5, 9, 17 and so on up to the whole grid."""
 
+Match = Literal["correlation", "squared_error", "overlap", "centroid"]
 Curve = tuple[tuple[float, float], ...]
 """The corners of a piecewise linear map, which is flat past its ends."""
 
@@ -27,7 +28,7 @@ class Fss:
 @dataclass(frozen=True)
 class Cra:
     thresholds: tuple[Event, ...] = ()
-    match: Literal["correlation", "squared_error"] = "correlation"
+    match: Match = "correlation"
     min_cells: int = 10
     min_piece_share: float = 0.1
     max_gap_km: float = 300.0
@@ -86,7 +87,7 @@ class Spatial:
     mode: Mode | None = None
     wavelet: Wavelet | None = None
     spectra: bool = False
-    version: int = 1
+    version: int = 2
     """Raise this when a change gives other numbers from the same fields, so that stored results are made again."""
 
     @property

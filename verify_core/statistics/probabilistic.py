@@ -1,7 +1,7 @@
 """The sums behind the scores of ensembles and of forecast probabilities."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import ClassVar, Self
 
@@ -64,6 +64,30 @@ class RankTable(Sums):
 
 
 @dataclass(frozen=True, eq=False)
+class CrpsTable(Sums):
+    """The weighted lengths of the stretches that have k of the M members under them, below and above the observation.
+
+    The first and the last stretch run from the ensemble to an observation outside it, which is an outlier.
+    """
+
+    weight: Floats
+    low_outliers: Floats
+    high_outliers: Floats
+    below: Floats
+    above: Floats
+    crps: Floats
+
+    table: ClassVar[str] = "crps_tables"
+    keys: ClassVar[Mapping[str, type]] = RankTable.keys
+    vectors: ClassVar[tuple[str, ...]] = ("below", "above")
+    size: ClassVar[str] = "ensemble_size"
+
+    def aligned(self, own: tuple[int, ...], sizes: tuple[int, ...]) -> Self:
+        placing = _placing(own, sizes)
+        return replace(self, below=self.below @ placing, above=self.above @ placing)
+
+
+@dataclass(frozen=True, eq=False)
 class BrierSums(Sums):
     """Weighted sums for one event: of outcomes, probabilities and squared differences between the two."""
 
@@ -102,8 +126,7 @@ class ProbabilityTable(Sums):
     size: ClassVar[str] = "steps"
 
     def aligned(self, own: tuple[int, ...], sizes: tuple[int, ...]) -> Self:
-        """Every probability keeps a bin of its own, so nothing is lost."""
-        placing = np.equal.outer(possible_probabilities(own), possible_probabilities(sizes)).astype(float)
+        placing = _placing(own, sizes)
         return type(self)(self.pairs, *(vector @ placing for vector in self.arrays()[1:]))
 
     def observed_events(self) -> Floats:
@@ -131,3 +154,8 @@ class RankedSums(Sums):
 @lru_cache(maxsize=64)
 def possible_probabilities(sizes: tuple[int, ...]) -> tuple[float, ...]:
     return tuple(sorted({k / size for size in sizes for k in range(size + 1)}))
+
+
+def _placing(own: tuple[int, ...], sizes: tuple[int, ...]) -> Floats:
+    """From bins by probability to those of more sizes. Each keeps a bin of its own, so nothing is lost."""
+    return np.equal.outer(possible_probabilities(own), possible_probabilities(sizes)).astype(float)

@@ -38,6 +38,8 @@ class Sample:
     """As (case, place)."""
     places: Mapping[Grid, tuple[Integers, Integers]]
     """The cells of each grid that lie in a region, and their places."""
+    names: Sequence[str]
+    """The regions that hold a place."""
     inside: Floats
     """1 or 0, as (place, region)."""
     weights: Floats
@@ -52,17 +54,18 @@ class Sample:
             numbers = np.unique(np.concatenate([_names(g)[kept] for g, kept in cells.items()]), return_inverse=True)[1]
         split = np.split(numbers, np.cumsum([len(kept) for kept in cells.values()])[:-1])
         places = {grid: (kept, own) for (grid, kept), own in zip(cells.items(), split, strict=True)}
-        count, names = numbers.max(initial=-1) + 1, [region.name for region in scoring.regions]
+        count = numbers.max(initial=-1) + 1
+        names = {name: n for n, name in enumerate(dict.fromkeys(n for part in parts.values() for n in part.names))}
         inside, weights = np.zeros((count, len(names))), np.zeros(count)
         for grid, (kept, own) in places.items():
             weights[own] = cell_weights(grid, scoring.weights)[kept]
             for name, patches in zip(parts[grid].names, parts[grid].members, strict=True):
-                inside[own, names.index(name)] = np.isin(parts[grid].patches[kept], patches)
+                inside[own, names[name]] = np.isin(parts[grid].patches[kept], patches)
         values = np.full((len(observed), count), np.nan, np.float32)
         for case, field in enumerate(observed):
             kept, own = places[field.grid]
             values[case, own] = field.values[0, 0].ravel()[kept]
-        return cls(scoring, values, places, inside, weights)
+        return cls(scoring, values, places, list(names), inside, weights)
 
     def pairs(self) -> Floats:
         """As (case, region)."""
@@ -70,7 +73,7 @@ class Sample:
 
     def errors(self) -> list[Rows[Sums]]:
         """The climatology's own errors, as skill sums with a last axis for the cases."""
-        events, names = Events(self.scoring.fixed_thresholds), [region.name for region in self.scoring.regions]
+        events, names = Events(self.scoring.fixed_thresholds), self.names
         count = len(events.thresholds) + len(events.edges) + bool(events.edges)
         totals = np.zeros((1 + count, len(self.values), len(names)))
         for start in range(0, len(self.weights), _PLACES_AT_ONCE):

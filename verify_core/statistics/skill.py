@@ -1,10 +1,11 @@
-"""The sums that set a forecast against each place's climate."""
+"""The sums that set a forecast against a climate: each place's, or that of the period scored."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
 from verify_core.arrays import Floats
+from verify_core.statistics.deterministic import ContingencyTable
 from verify_core.statistics.sums import Sums
 
 
@@ -61,3 +62,7 @@ SAMPLE_TWINS: dict[type[Sums], type[Sums]] = {
     for family in (BrierSkillSums, ClassSkillSums, RankedSkillSums, CrpsSkillSums, AnomalySums)
 }
 """The same sums against the climate of the period asked for. They change with the period, so they are not stored."""
+
+
+class CalibratedTable(ContingencyTable):
+    """The counts when the forecast's own threshold gives a frequency bias of 1 over the period. It is not stored."""

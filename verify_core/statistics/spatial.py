@@ -128,6 +128,20 @@ class ObjectCounts(Sums):
 
 
 @dataclass(frozen=True, eq=False)
+class MatchSums(Sums):
+    """Sums over the pairs of simple MODE objects that have the least interest, in the observed one's regions."""
+
+    matches: Floats
+    centroid_distance_km: Floats
+    angle_difference: Floats
+    intersection_cells: Floats
+    interest: Floats
+
+    table: ClassVar[str] = "match_sums"
+    keys: ClassVar[Mapping[str, type]] = EVENT
+
+
+@dataclass(frozen=True, eq=False)
 class InterestSums(Sums):
     """Each MODE object's best interest. Medians do not add, so these are sums in equal bins from 0 to 1."""
 
