@@ -175,3 +175,63 @@ def test_huge_dimensions_are_refused(tmp_path, sizes, cause):
         dataset.createVariable("rain", "f4", ("time", "lat", "lon"), zlib=True)
     with pytest.raises(FileError, match=f"claims .* {cause}, and the limit"):
         records(tmp_path / "f.nc")
+
+
+@pytest.mark.parametrize(
+    "attributes",
+    [
+        {"valid_range": np.array([0, -6], "i2")},
+        {"valid_max": np.int16(-6), "valid_min": np.int16(0)},
+        {"missing_value": np.int16(-1)},
+        {"missing_value": np.int32(65535)},
+    ],
+)
+def test_the_attributes_of_an_unsigned_variable_are_unsigned_too(tmp_path, attributes):
+    stored = np.resize(np.array([0, 100, 40000, 65530, 65535], "u2"), (4, 5)).view("i2")
+    packed = {"_Unsigned": "true", "scale_factor": np.float32(0.01)} | attributes
+    path = write_netcdf(tmp_path / "f.nc", PLANE | {"pr": ("lat lon", stored, packed)})
+    np.testing.assert_allclose(values(only(path, "rain"))[0], [0, 1, 400, 655.3, np.nan])
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be safely cast")
+def test_attributes_written_as_text(tmp_path):
+    path = one_map(tmp_path, "pr", missing_value="NA", valid_range="1, 8.0")
+    expected = np.where((LOPSIDED >= 1) & (LOPSIDED <= 8), LOPSIDED, np.nan)
+    np.testing.assert_array_equal(values(only(path, "rain")), expected)
+
+
+def test_bounds_are_in_their_coordinates_calendar(tmp_path):
+    units = "days since 2001-01-01"
+    variables = PLANE | {"time": ("time", [7300.5], {"units": units, "calendar": "noleap"})}
+    variables |= {"time_bnds": ("time nv", [[7300, 7301]], {"units": units}), "pr": ("time lat lon", [LOPSIDED])}
+    record = only(write_netcdf(tmp_path / "f.nc", variables), "rain")
+    assert (record.start, record.end) == (utc("2021-01-01"), utc("2021-01-02"))
+
+
+def test_weeks_since(tmp_path):
+    assert series(tmp_path, [2], "weeks since 2025-07-01") == [(None, utc("2025-07-15"))]
+
+
+@pytest.mark.parametrize(
+    ("methods", "quantity", "statistic"),
+    [
+        ("time: area: maximum", "tmax", "max"),
+        ("area: mean time1: minimum (interval: 1 hour)", "tmin", "min"),
+        ("time: standard_deviation", None, None),
+        ("time: point realization: variance", None, "instant"),
+    ],
+)
+def test_cell_methods(tmp_path, methods, quantity, statistic):
+    (record,) = records(one_map(tmp_path, "t2m", cell_methods=methods))
+    assert (record.quantity, record.statistic) == (quantity, statistic)
+
+
+@pytest.mark.parametrize(("units", "metres"), [("m", 1), ("km", 1000)])
+def test_a_false_origin_is_in_the_units_of_the_coordinates(tmp_path, units, metres):
+    cone = {"grid_mapping_name": "lambert_conformal_conic", "standard_parallel": 20.0, "earth_radius": 6371229.0}
+    cone |= {"longitude_of_central_meridian": 80.0, "latitude_of_projection_origin": 20.0}
+    cone |= {"false_easting": 100_000 / metres, "false_northing": 50_000 / metres}
+    variables = {axis: (axis, np.arange(n) * 50_000 / metres, {"units": units}) for axis, n in (("y", 4), ("x", 5))}
+    variables |= {"crs": ("", 0, cone), "pr": ("y x", LOPSIDED, {"grid_mapping": "crs: x y"})}
+    grid = only(write_netcdf(tmp_path / "f.nc", variables), "rain").content.grid()
+    assert (grid.lats[1, 2], grid.lons[1, 2]) == pytest.approx((20, 80))

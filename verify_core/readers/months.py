@@ -2,7 +2,22 @@
 
 import calendar
 import math
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+
+
+@dataclass(frozen=True)
+class Lead:
+    """A length of time, which may be in calendar months."""
+
+    length: timedelta = timedelta(0)
+    months: float = 0
+
+    def after(self, time: datetime) -> datetime:
+        return add_months(time, self.months) + self.length
+
+    def before(self, time: datetime) -> datetime:
+        return add_months(time, -self.months) - self.length
 
 
 def add_months(time: datetime, months: float) -> datetime:

@@ -12,6 +12,7 @@ from verify_core.arrays import Floats
 from verify_core.errors import ConfigError
 from verify_core.readers.netcdf_files import attribute
 from verify_core.readers.netcdf_times import is_duration, is_time, leads, numbers_of, periods, times
+from verify_core.readers.netcdf_values import is_numeric
 from verify_core.windows import DAY, parse_time
 
 Position = dict[str, int]
@@ -52,7 +53,7 @@ class Coordinates:
         near = [
             other
             for other in dataset.variables.values()
-            if set(other.dimensions) <= set(dimensions) and other.dtype is not str and other.dtype.kind in "fiu"
+            if set(other.dimensions) <= set(dimensions) and is_numeric(other)
         ]
         # The variable's own coordinates go before others that happen to fit.
         near.sort(key=lambda other: (other.name not in dimensions, other.name not in listed))
@@ -125,7 +126,9 @@ class Coordinates:
         bounds, stated = self._bounds_of(stamp), self._bounds_variable(stamp)
         if bounds is None or np.isnan(bounds).all():
             return None
-        return _Along(stamp.dimensions, periods(bounds, stated if stated is not None and is_time(stated) else stamp))
+        # Bounds that repeat their coordinate's units need not repeat its calendar.
+        units = attribute(stated, "units") if stated is not None and is_time(stated) else ""
+        return _Along(stamp.dimensions, periods(bounds, stamp, units))
 
     def _bounds_variable(self, coordinate: Any) -> Any:
         names = (attribute(coordinate, "bounds"), f"{coordinate.name}_bnds", f"{coordinate.name}_bounds")

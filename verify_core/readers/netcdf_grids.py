@@ -9,6 +9,7 @@ from verify_core.arrays import Floats
 from verify_core.fingerprints import fingerprint
 from verify_core.grids import Grid, LatLonGrid, Reordering, grid_from_centres
 from verify_core.readers.netcdf_files import attribute
+from verify_core.readers.netcdf_values import packing_of
 
 _NAMES = {
     "latitude": ("lat", "lats", "latitude", "nav_lat", "xlat", "lat_0"),
@@ -18,7 +19,8 @@ _UNITS = {
     "latitude": ("degrees_north", "degree_north", "degree_n", "degrees_n", "degreen", "degreesn"),
     "longitude": ("degrees_east", "degree_east", "degree_e", "degrees_e", "degreee", "degreese"),
 }
-_METRES_IN = {"m": 1, "meter": 1, "meters": 1, "metre": 1, "metres": 1, "km": 1000}
+_METRES_IN = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1)
+_METRES_IN |= dict.fromkeys(("km", "kilometer", "kilometers", "kilometre", "kilometres"), 1000)
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ def axes_of(dataset: Any, variable: Any) -> Axes | None:
     y, x = (next((c for c in candidates if c.ndim == 1 and _is_plain(c, axis)), None) for axis in "yx")
     if y is None or x is None:
         return None
-    mapping = attribute(variable, "grid_mapping")
+    # The long form names each mapping with its coordinates: "crs: x y other: lat lon".
+    mapping = attribute(variable, "grid_mapping").partition(":")[0]
     if mapping in dataset.variables and attribute(dataset[mapping], "grid_mapping_name") != "latitude_longitude":
         return Axes(y.name, x.name, y.dimensions + x.dimensions, mapping)
     # The IRI Data Library calls latitude and longitude Y and X; with other names they could be anything.
@@ -99,22 +102,24 @@ def _is_plain(variable: Any, axis: str) -> bool:
 
 
 def _values(variable: Any) -> Floats:
-    scale, offset = getattr(variable, "scale_factor", 1), getattr(variable, "add_offset", 0)
-    return np.asarray(variable[...], np.float64) * float(scale) + float(offset)
+    scale, offset = packing_of(variable)
+    return np.asarray(variable[...], np.float64) * scale + offset
 
 
 def _unprojected(mapping: Any, x_axis: Any, y: Floats, x: Floats) -> tuple[Floats, Floats]:
     from pyproj import CRS, Transformer
     from pyproj.exceptions import CRSError
 
+    units = attribute(x_axis, "units").lower()
+    scale = _METRES_IN.get(units, 1)
+    # CF gives the false origin in the coordinates' units, where PROJ takes metres.
+    origin = {name: float(getattr(mapping, name, 0)) * scale for name in ("false_easting", "false_northing")}
     try:
-        system = CRS.from_cf(mapping.__dict__)
+        system = CRS.from_cf(mapping.__dict__ | origin)
     except (CRSError, KeyError) as error:
         raise ValueError(f"its projection '{mapping.name}' cannot be read: {error}") from None
-    units = attribute(x_axis, "units").lower()
     if system.is_projected and units not in _METRES_IN:
         raise ValueError(f"its projected coordinates are in '{units}', not metres or km")
-    scale = _METRES_IN.get(units, 1)
     earth = system.geodetic_crs if system.is_projected else system.source_crs
     to_degrees = Transformer.from_crs(system, earth or system, always_xy=True)
     lons, lats = to_degrees.transform(*np.meshgrid(x * scale, y * scale))

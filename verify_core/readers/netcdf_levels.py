@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from verify_core.readers.netcdf_files import attribute
+from verify_core.readers.netcdf_values import is_numeric
 from verify_core.readers.quantities import Level
 
 _HPA_IN = {"hpa": 1, "hectopascal": 1, "mb": 1, "mbar": 1, "millibar": 1, "pa": 0.01, "pascal": 0.01, "kpa": 10}
@@ -31,7 +32,7 @@ def _listed(dataset: Any, variable: Any) -> list[Any]:
 
 
 def _levels(coordinate: Any) -> list[Level]:
-    if coordinate.dtype is str or coordinate.dtype.kind not in "fiu":
+    if not is_numeric(coordinate):
         return []
     name = coordinate.name.lower()
     units = attribute(coordinate, "units").lower().removesuffix("s") or ("hpa" if name == "isobaricinhpa" else "")

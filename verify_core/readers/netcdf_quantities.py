@@ -16,6 +16,9 @@ _METHODS: dict[str, Statistic] = {
     "maximum": "max",
     "minimum": "min",
 }
+# One method may serve several axes, as in "time: area: mean".
+_OVER_TIME = re.compile(r"\b(?:\w*time\d*|step|t|forecast_period):\s*(?:\w+:\s*)*(\w+)", re.IGNORECASE)
+_SPREADS = re.compile(r":\s*(standard_deviation|variance|range|root_mean_square|sum_of_squares)\b", re.IGNORECASE)
 _ALONG_THE_GRID = ("x_wind", "y_wind", "grid_eastward_wind", "grid_northward_wind")
 
 
@@ -24,12 +27,13 @@ def meaning_at(variable: Any, level: Level | None = None, *, several: bool = Fal
     standard = attribute(variable, "standard_name")
     meaning = meaning_of(variable.name, level or Level(), several=several, standard=standard, words=words)
     # A standard name with a modifier is that of an error or a count.
-    quantity = None if re.search(r"\s\w+_(error|observations|flag)$", standard) else meaning.quantity
+    derived = re.search(r"\s\w+_(error|observations|flag)$", standard)
+    quantity = None if derived or _SPREADS.search(attribute(variable, "cell_methods")) else meaning.quantity
     return replace(meaning, quantity=under_statistic(quantity, statistic_of(variable)))
 
 
 def statistic_of(variable: Any) -> Statistic | None:
-    found = re.search(r"\b(?:\w*time|step|t):\s*(\w+)", attribute(variable, "cell_methods"), re.IGNORECASE)
+    found = _OVER_TIME.search(attribute(variable, "cell_methods"))
     return _METHODS.get(found[1].lower()) if found else None
 
 

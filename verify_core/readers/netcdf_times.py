@@ -1,7 +1,6 @@
 """NetCDF time coordinates as UTC."""
 
 import re
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -10,28 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verify_core.arrays import Floats
-from verify_core.readers.months import add_months
+from verify_core.readers.months import Lead, add_months
 from verify_core.readers.netcdf_files import attribute
+from verify_core.readers.netcdf_values import packing_of
 
 _SECONDS_IN = {"s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "h": 3600, "hr": 3600, "hour": 3600}
 _SECONDS_IN |= {"d": 86400, "day": 86400, "week": 604800}
+_UNKNOWN_TO_CFTIME = {"nanosecond": 1e-9, "week": _SECONDS_IN["week"]}
 _MONTHS_IN = {"month": 1, "year": 12}
 _CALENDARS = {"360": "360_day", "365": "365_day", "366": "366_day", "no_leap": "noleap", "": "standard"}
 _SHORTEST_MONTH = timedelta(days=28)
-
-
-@dataclass(frozen=True)
-class Lead:
-    """A length of time, which may be in calendar months."""
-
-    length: timedelta = timedelta(0)
-    months: float = 0
-
-    def after(self, time: datetime) -> datetime:
-        return add_months(time, self.months) + self.length
-
-    def before(self, time: datetime) -> datetime:
-        return add_months(time, -self.months) - self.length
 
 
 def is_time(variable: Any) -> bool:
@@ -45,8 +32,8 @@ def numbers_of(variable: Any) -> Floats:
     gap = ~(np.abs(numbers) < 9e18) | (numbers == getattr(variable, "_FillValue", np.nan))
     if variable.dtype == np.int32:
         gap |= numbers == -(2**31) + 1  # The library's own fill, for a time that was never written.
-    scale, offset = getattr(variable, "scale_factor", 1), getattr(variable, "add_offset", 0)
-    return np.where(gap, np.nan, numbers * float(scale) + float(offset))
+    scale, offset = packing_of(variable)
+    return np.where(gap, np.nan, numbers * scale + offset)
 
 
 def times(numbers: Floats, like: Any) -> NDArray[np.object_]:
@@ -60,15 +47,15 @@ def times(numbers: Floats, like: Any) -> NDArray[np.object_]:
     return found
 
 
-def periods(bounds: Floats, like: Any) -> NDArray[np.object_]:
-    """Pairs of numbers as starts and ends.
+def periods(bounds: Floats, like: Any, units: str = "") -> NDArray[np.object_]:
+    """Pairs of numbers as starts and ends, in the calendar of `like` and, unless others are given, its units.
 
     A period shorter than a month keeps its length, so that 28 February in a calendar without leap days
     does not last 48 hours in a leap year.
     """
     found = np.full(bounds.shape, None, object)
     valid = ~np.isnan(bounds).any(axis=-1)
-    dates = _dates(np.sort(bounds[valid]).ravel(), like)
+    dates = _dates(np.sort(bounds[valid]).ravel(), like, units)
     pairs = []
     for first, last in zip(dates[::2], dates[1::2], strict=True):
         start, end = _from_fields(first), _from_fields(last)
@@ -100,9 +87,9 @@ def _unit(units: str) -> str:
     return units.lower() if units.lower() == "s" else units.lower().removesuffix("s")
 
 
-def _dates(numbers: Floats, like: Any) -> list[Any]:
+def _dates(numbers: Floats, like: Any, units: str = "") -> list[Any]:
     """Datetimes, or cftime's in their own calendar."""
-    units, calendar = attribute(like, "units"), attribute(like, "calendar").lower()
+    units, calendar = units or attribute(like, "units"), attribute(like, "calendar").lower()
     if units.lower().startswith("day as"):
         return [_from_digits(number) for number in numbers]
     if not numbers.size:
@@ -115,8 +102,8 @@ def _dates(numbers: Floats, like: Any) -> list[Any]:
             zero = cftime.num2date(0, f"days since {origin}", calendar)
             first = datetime(zero.year, zero.month, min(zero.day, 28), zero.hour, zero.minute, tzinfo=UTC)
             return [add_months(first, number * months) for number in numbers.tolist()]
-        if _unit(unit) == "nanosecond":
-            unit, numbers = "seconds", numbers / 1e9
+        if seconds := _UNKNOWN_TO_CFTIME.get(_unit(unit)):
+            unit, numbers = "seconds", numbers * seconds
         return [date - offset for date in cftime.num2date(numbers, f"{unit} since {origin}", calendar)]
     except (ValueError, OverflowError, TypeError) as error:
         raise ValueError(f"its times in '{units}' cannot be read: {error}") from None

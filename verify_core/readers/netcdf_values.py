@@ -1,12 +1,16 @@
 """From a NetCDF variable's stored numbers to its values."""
 
+import re
 from typing import Any
 
 import netCDF4
 import numpy as np
+from numpy.typing import NDArray
 
 from verify_core.readers.netcdf_files import attribute
 from verify_core.readers.records import Decoded
+
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
 def is_numeric(variable: Any) -> bool:
@@ -15,25 +19,38 @@ def is_numeric(variable: Any) -> bool:
 
 def unpack(variable: Any, raw: Any, gaps: tuple[float, ...] = ()) -> Decoded:
     """Apply the fill values, valid range, scale and offset. `gaps` are codes that the file does not declare."""
-    stated = variable.__dict__
-    gap = np.zeros(raw.shape, bool)
-    default = netCDF4.default_fillvals[raw.dtype.str[1:]] if raw.itemsize > 1 else ()
-    for codes in (stated.get("_FillValue", default), stated.get("missing_value", ()), gaps):
-        # Codes are often stated in another precision than the values: -99.9 is then two numbers.
-        for code in np.atleast_1d(codes).astype(np.float64):
-            gap |= np.isclose(raw, code, rtol=1e-6 if raw.dtype.kind == "f" else 0, atol=0)
-    if attribute(variable, "_Unsigned").lower() == "true":
+    unsigned = raw.dtype.kind == "i" and attribute(variable, "_Unsigned").lower() == "true"
+    unwritten = netCDF4.default_fillvals[raw.dtype.str[1:]] if raw.itemsize > 1 else ()
+    if unsigned:
         raw = raw.view(raw.dtype.str.replace("i", "u"))
-    scale, offset = (_exact(stated.get(name, plain)) for name, plain in (("scale_factor", 1), ("add_offset", 0)))
+
+    def stated(name: str, default: Any = ()) -> NDArray[Any]:
+        numbers = _numbers(variable.__dict__.get(name, default))
+        # The attributes of an unsigned variable are stored as signed too: 65535 is -1.
+        wrapped = unsigned and numbers.dtype.kind == "i" and (numbers < 0).any()
+        return numbers.astype(raw.dtype) if wrapped else numbers
+
+    gap = np.zeros(raw.shape, bool)
+    for code in (*stated("_FillValue", unwritten), *stated("missing_value"), *gaps):
+        # Codes are often stated in another precision than the values: -99.9 is then two numbers.
+        gap |= np.isclose(raw, np.float64(code), rtol=1e-6 if raw.dtype.kind == "f" else 0, atol=0)
+    scale, offset = packing_of(variable)
     packed = raw.dtype.kind != "f"
     values = raw.astype(np.float64) * scale + offset if packed or (scale, offset) != (1, 0) else raw
-    low, high = stated.get("valid_range", (stated.get("valid_min"), stated.get("valid_max")))
-    for limit, beyond in ((low, np.less), (high, np.greater)):
-        if isinstance(limit, np.number):
-            gap |= beyond(values if packed and limit.dtype.kind == "f" else raw, limit)
+    both = stated("valid_range")
+    limits = (both[:1], both[1:]) if len(both) == 2 else (stated("valid_min"), stated("valid_max"))
+    for limit, beyond in zip(limits, (np.less, np.greater), strict=True):
+        if limit.size:
+            gap |= beyond(values if packed and limit.dtype.kind == "f" else raw, limit[0])
     return Decoded(np.where(gap, np.nan, values), abs(scale) if packed else 0.0)
 
 
-def _exact(number: Any) -> float:
-    """A single-precision 0.1 is 0.1."""
-    return float(str(np.ravel(number)[0]))
+def packing_of(variable: Any) -> tuple[float, float]:
+    """The scale and the offset. A single-precision 0.1 is 0.1."""
+    scale, offset = (np.ravel(getattr(variable, *entry))[0] for entry in (("scale_factor", 1), ("add_offset", 0)))
+    return float(str(scale)), float(str(offset))
+
+
+def _numbers(stated: Any) -> NDArray[Any]:
+    """Scripts also write numbers as text, and words such as 'NA' that no value can equal."""
+    return np.array(_NUMBER.findall(stated), np.float64) if isinstance(stated, str) else np.atleast_1d(stated)
