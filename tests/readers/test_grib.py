@@ -1,3 +1,5 @@
+import struct
+
 import eccodes
 import numpy as np
 import pytest
@@ -32,6 +34,53 @@ def test_rows_and_columns_in_any_order(tmp_path, edition):
         field = field_of(put(tmp_path / "f.grib", form), (0, 6), cycle=CYCLE)
         np.testing.assert_array_equal(field.values[0, 0], LOPSIDED)
         assert (field.grid.lats.tolist(), field.grid.lons.tolist()) == (LATS.tolist(), LONS.tolist())
+
+
+def recoded(content, **keys):
+    handle = eccodes.codes_new_from_message(content)
+    for key, value in keys.items():
+        eccodes.codes_set(handle, key, value)
+    return eccodes.codes_get_message(handle)
+
+
+def test_rows_that_run_to_and_fro_are_read_and_staggered_ones_refused(tmp_path):
+    holed = np.where(LOPSIDED == 11, np.nan, LOPSIDED)
+    stored = grib([row[:: (-1) ** n] for n, row in enumerate(holed)], CYCLE, 0, 6)
+    np.testing.assert_array_equal(total(tmp_path, [recoded(stored, alternativeRowScanning=1)], (0, 6)), holed)
+    with pytest.raises(FileError, match="staggered"):
+        total(tmp_path, [recoded(stored, scanningMode=0b0100_1000)], (0, 6))
+
+
+@pytest.mark.parametrize("kinds_of_gap", [0, 1, 2])
+def test_complex_packing_with_its_own_gaps_and_no_bits_for_the_groups_references(tmp_path, kinds_of_gap):
+    """Template 5.2, put together here: one group of tenths in 8 bits. Some decoders take it for a constant field."""
+    plain = grib(LOPSIDED, CYCLE, 0, 6)
+    start = eccodes.codes_get(eccodes.codes_new_from_message(plain), "offsetSection5")
+    packing = struct.pack(">IBIHfHHBBBB", 47, 5, 20, 2, 0, 0, 1, 0, 0, 1, kinds_of_gap)
+    packing += struct.pack(">ffIBBIBIB", 9e20, 9e21, 1, 8, 0, 20, 1, 20, 0)
+    body = plain[16:start] + packing + b"\0\0\0\6\6\xff\0\0\0\x19\7" + bytes([255, 254, *range(18)]) + b"7777"
+    expected = np.array([255, 254, *range(18)]) / 10
+    expected[:kinds_of_gap] = np.nan
+    found = total(tmp_path, [plain[:8] + (16 + len(body)).to_bytes(8) + body], (0, 6))
+    np.testing.assert_allclose(found.ravel(), expected, rtol=1e-6)
+
+
+def test_a_grib1_message_too_long_for_its_length_field(tmp_path):
+    axes = {"lats": np.arange(2100) * 0.01, "lons": np.arange(2100) * 0.01}
+    large = grib(np.arange(2100), CYCLE, 0, 6, edition=1, keys={"bitsPerValue": 32}, **axes)
+    found = scan(put(tmp_path / "f", large + grib(1, CYCLE, 6, 12, edition=1)), Request())
+    assert (len(large) > 2**24, len(found)) == (True, 2)
+    assert found[0].content.decode().values[-1, -1] == 2099
+
+
+@pytest.mark.parametrize(
+    ("edition", "unit", "count"), [(1, 11, 1), (1, 14, 12), (2, 0, 360), (2, 10, 2), (2, 13, 21600)]
+)
+def test_units_of_time(tmp_path, edition, unit, count):
+    keys = {"unitOfTimeRange": unit, "P1": count, "P2": 2 * count}
+    if edition == 2:
+        keys = {"indicatorOfUnitOfTimeRange": unit, "forecastTime": count, "lengthOfTimeRange": 6}
+    assert total(tmp_path, [recoded(grib(3, CYCLE, 0, 6, edition=edition), **keys)], (6, 12)).mean() == 3
 
 
 def test_a_grid_across_greenwich(tmp_path):

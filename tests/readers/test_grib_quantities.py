@@ -48,6 +48,32 @@ def test_an_ensembles_spread_is_never_its_mean(tmp_path):
     assert quantities(file_of(tmp_path, mean, spread)) == {"gh500": "z500", "gh_derived500": None}
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        *({"template": template} for template in (6, 86, 105, 106, 121)),
+        *({"typeOfGeneratingProcess": code} for code in (5, 18, 20)),
+        *({"template": 8, "steps": "0-6", "typeOfStatisticalProcessing": code} for code in (4, 6, 10, 13)),
+    ],
+    ids=str,
+)
+def test_quantiles_anomalies_and_other_statistics_are_not_the_quantity(tmp_path, keys):
+    path = file_of(tmp_path, field(0, 0, 100, 85000, **keys), field(0, 0, 100, 50000))
+    assert [record.quantity for record in records(path, "t850", "t500")] == ["t500"]
+
+
+@pytest.mark.parametrize(("process", "found"), [(0, 0), (1, 1), (2, 0), (4, 1), (6, 0), (11, 1), (255, 1)])
+def test_only_a_total_of_rain_is_rain(tmp_path, process, found):
+    path = file_of(tmp_path, grib(1, CYCLE, 0, 6, keys={"typeOfStatisticalProcessing": process}))
+    assert len(records(path, "rain")) == found
+
+
+def test_a_mean_rate_with_any_type_of_increment(tmp_path):
+    rate = {"parameterNumber": 7, "typeOfStatisticalProcessing": 0, "typeOfTimeIncrement": 1}
+    record = only(file_of(tmp_path, grib(1, CYCLE, 6, 12, keys=rate)), "rain")
+    assert (record.statistic, record.window.hours) == ("mean", 6)
+
+
 def test_unknown_parameters_and_particle_sizes_are_reached_by_name(tmp_path):
     def dust(tenths, value):
         sizes = {"typeOfSizeInterval": 0, "scaleFactorOfFirstSize": 7, "scaledValueOfFirstSize": tenths}

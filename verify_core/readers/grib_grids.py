@@ -11,8 +11,11 @@ import numpy as np
 from verify_core.arrays import Floats, Integers
 from verify_core.grids import Grid, LatLonGrid, Reordering, grid_from_centres
 from verify_core.readers.limits import check_points
+from verify_core.readers.projections import projected_centres
 
 Get = Callable[[str], float]
+
+_STAGGERED = 0b1110
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,8 @@ def geometry(handle: Any) -> Geometry:
         return _reduced(handle, get)
     if kind not in ("regular_ll", "regular_gg", "rotated_ll", *_PROJECTIONS):
         raise ValueError(f"its grid type '{kind}' is not supported")
+    if get("edition") == 2 and int(get("scanningMode")) & _STAGGERED:
+        raise ValueError("its points are staggered by half a cell, which is not supported")
     shape = int(get("Nj")), int(get("Ni"))
     if shape[0] * shape[1] != get("numberOfDataPoints"):
         raise ValueError(f"its grid of {shape[1]} × {shape[0]} does not fit its number of points")
@@ -137,20 +142,15 @@ _PROJECTIONS = {"lambert": _lambert, "polar_stereographic": _polar, "mercator": 
 
 def _projected(kind: str, get: Get, shape: tuple[int, int]) -> tuple[Floats, Floats]:
     """Positions in the message's own order. ecCodes' own take every projected grid to start south-west."""
-    from pyproj import Proj
-
     parameters, dx, dy = _PROJECTIONS[kind](get)
     if get("earthIsOblate"):
         parameters |= {"a": get("earthMajorAxisInMetres"), "b": get("earthMinorAxisInMetres")}
     else:
         parameters |= {"R": get("radius")}
-    projection = Proj(**parameters)
-    x, y = projection(get("longitudeOfFirstGridPointInDegrees"), get("latitudeOfFirstGridPointInDegrees"))
-    xs = x + np.arange(shape[1]) * (-dx if get("iScansNegatively") else dx)
-    ys = y + np.arange(shape[0]) * (dy if get("jScansPositively") else -dy)
-    eastings, northings = np.meshgrid(xs, ys)
-    lons, lats = projection(eastings, northings, inverse=True)
-    return lats, lons
+    xs = np.arange(shape[1]) * (-dx if get("iScansNegatively") else dx)
+    ys = np.arange(shape[0]) * (dy if get("jScansPositively") else -dy)
+    first = get("latitudeOfFirstGridPointInDegrees"), get("longitudeOfFirstGridPointInDegrees")
+    return projected_centres(parameters, *first, xs, ys)
 
 
 def _rotated(get: Get, shape: tuple[int, int]) -> tuple[Floats, Floats]:

@@ -1,18 +1,17 @@
 """What a GRIB field is. Codes decide, since ecCodes' names change with the centre and the version."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import eccodes
 
 from verify_core.readers.grib_levels import level_of, name_at, number_in
+from verify_core.readers.grib_products import ECMWF, NCEP, Process, event_of, is_derived, process_of
 from verify_core.readers.quantities import EXTREMES, Level, under_statistic
 from verify_core.readers.records import Statistic
 
-_STATISTICS: dict[str, Statistic] = {"accum": "sum", "avg": "mean", "max": "max", "min": "min"}
 _AMOUNT, _RATE = "kg m-2", "kg m-2 s-1"
-_ECMWF, _NCEP = 98, 7
 
 # Each element with its rank and units: by GRIB2 code, by WMO's GRIB1 code, and by ECMWF's GRIB1 table and code.
 _ELEMENTS: tuple[tuple[str, int, str, tuple[tuple[int, ...], ...]], ...] = (
@@ -46,25 +45,40 @@ class Parameter:
     wind: bool = False
     hours: int | None = None
     """The length of the period, where the parameter's own code gives it."""
+    pooled: bool = False
+    """True for a statistic over several runs, which has only the first one's time."""
 
 
 def parameter_of(handle: Any) -> Parameter:
+    process = process_of(handle)
+    return replace(_parameter(handle, process), pooled=process.pooled)
+
+
+def _parameter(handle: Any, process: Process) -> Parameter:
     name, units = eccodes.codes_get_string(handle, "shortName"), eccodes.codes_get_string(handle, "units")
-    statistic = _STATISTICS.get(eccodes.codes_get_string(handle, "stepType"), "instant")
     code, centre = _code(handle), number_in(handle, "centre")
     if name in ("unknown", "~"):
         name = "var" + "_".join(map(str, code))
     name += _substance(handle, name)
     level = level_of(handle)
-    if _is_derived(handle):
-        event = _event(handle)
-        return Parameter(name_at(f"{name}_{event or 'derived'}", level), None, "%" if event else None, statistic)
-    rate = code in ((0, 1, 7), (0, 1, 52), (59,))
+    amount, rate = code in ((0, 1, 8), (61,)) or name == "tp", code in ((0, 1, 7), (0, 1, 52), (59,))
+    statistic = "sum" if amount and process.difference else process.statistic
+    # A mean or the greatest of several amounts is not their total.
+    if (
+        statistic is None
+        or is_derived(handle)
+        or (amount and statistic not in ("sum", "instant") and not process.daily)
+    ):
+        event = event_of(handle)
+        label = name_at(f"{name}_{event or 'derived'}", level)
+        return Parameter(label, None, "%" if event else None, statistic or "instant")
+    if amount and process.daily:
+        return Parameter(name, "rain", f"{units}/day" if units == "m" else "mm/day", "mean")
     if name == "tp" and units == "m":
         return Parameter(name, "rain", units, "sum", since_cycle=True)
-    if code in ((0, 1, 8), (61,)) or name == "tp" or (rate and statistic == "sum"):
+    if amount or (rate and statistic == "sum"):
         # The total goes before a sum of rates that would be its twin.
-        return Parameter(name, "rain", _AMOUNT, "sum", since_cycle=centre == _ECMWF, rank=int(name != "tp"))
+        return Parameter(name, "rain", _AMOUNT, "sum", since_cycle=centre == ECMWF, rank=int(name != "tp"))
     if rate and statistic == "mean":
         return Parameter(name, "rain", _RATE, "mean", rank=2)
     hours = None
@@ -72,7 +86,7 @@ def parameter_of(handle: Any) -> Parameter:
         # One name, since a run's extremes grow from 3 to 6 hours. In GRIB2 the header has the period.
         name, hours = found[1], int(found[2]) if len(code) < 3 else None
     element, rank, known_units = _BY_CODE.get(code, (None, 0, None))
-    if centre == _NCEP and code in _NCEP_SEA_LEVEL:
+    if centre == NCEP and code in _NCEP_SEA_LEVEL:
         element, rank, known_units = "mslp", _NCEP_SEA_LEVEL[code], "Pa"
     quantity = under_statistic(_BY_NAME.get(name) or _quantity(element, level), statistic)
     return Parameter(
@@ -91,7 +105,7 @@ def _code(handle: Any) -> tuple[int, ...]:
     if number_in(handle, "edition") == 2:
         return tuple(number_in(handle, key) for key in ("discipline", "parameterCategory", "parameterNumber"))
     table, number = number_in(handle, "table2Version"), number_in(handle, "indicatorOfParameter")
-    ecmwf = _ECMWF in (number_in(handle, "centre"), number_in(handle, "subCentre"))
+    ecmwf = ECMWF in (number_in(handle, "centre"), number_in(handle, "subCentre"))
     if table == 128 and not ecmwf:
         return 1128, number  # Another centre's table 128 is not ECMWF's.
     return (number,) if table < 128 else (table, number)
@@ -103,28 +117,6 @@ def _quantity(element: str | None, level: Level) -> str | None:
     if not level.stated:
         return {"water": "sst", "tmax": "tmax", "tmin": "tmin"}.get(element or "")
     return level.quantity(element)
-
-
-def _is_derived(handle: Any) -> bool:
-    """Probabilities, percentiles, spreads and errors carry the code of the quantity that they are about."""
-    if number_in(handle, "edition") == 1:
-        stated = eccodes.codes_is_defined(handle, "marsType")
-        return bool(stated and eccodes.codes_get_string(handle, "marsType") in ("es", "ses", "ep", "ef", "ea"))
-    return (
-        number_in(handle, "productDefinitionTemplateNumber") in (5, 6, 7, 9, 10)
-        or number_in(handle, "derivedForecast") not in (0, 1, 6)
-        or number_in(handle, "typeOfGeneratingProcess") in (6, 7)
-    )
-
-
-def _event(handle: Any) -> str | None:
-    """For a GRIB2 probability, what it is of, in the parameter's own units: above_2.5."""
-    sides = {0: ("below", "Lower"), 1: ("above", "Upper"), 3: ("above", "Lower"), 4: ("below", "Upper")}
-    if not eccodes.codes_is_defined(handle, "probabilityType") or number_in(handle, "probabilityType") not in sides:
-        return None
-    side, limit = sides[number_in(handle, "probabilityType")]
-    value, scale = (eccodes.codes_get_long(handle, f"{part}Of{limit}Limit") for part in ("scaledValue", "scaleFactor"))
-    return f"{side}_{value / 10.0**scale:g}" if abs(scale) < 30 else None
 
 
 def _substance(handle: Any, name: str) -> str:
