@@ -59,6 +59,18 @@ def test_gaps_members_and_levels_that_are_not_pressures(tmp_path):
     np.testing.assert_array_equal(values(last), np.where(LOPSIDED, 1, np.nan))
 
 
+def test_undef_has_grads_tolerance_and_any_sign_starts_a_comment(tmp_path):
+    put(tmp_path / "data.bin", packed([np.where(LOPSIDED, 1, 9.96921e36)] * 6))
+    path = control(tmp_path, undef="9.9693e36", ydef="4 levels -13\n-12 -11\n-10", **{"!": "by hand", "-----": ""})
+    np.testing.assert_array_equal(stack(path, "rain")[0], np.where(LOPSIDED, 1, np.nan))
+
+
+@pytest.mark.parametrize(("step", "end"), [("1dy12hr", "07-02T15"), ("6hrs", "07-01T09"), ("1mon", "09-01T00")])
+def test_steps_as_grads_reads_them(tmp_path, step, end):
+    put(tmp_path / "data.bin", packed(MAPS))
+    assert records(control(tmp_path, tdef=f"2 linear 03Z1jul2025 {step}"), "rain")[1].end == utc(f"2025-{end}")
+
+
 def test_a_template_passes_over_absent_files_and_names_its_companions(tmp_path):
     path = control(tmp_path, dset="^%y4/r%d2%mc.bin", options="template", tdef="6 linear 30jun2025 12hr")
     files = [put(tmp_path / "2025/r30jun.bin", packed(MAPS)), put(tmp_path / "2025/r02jul.bin", packed(MAPS[::-1]))]
@@ -86,7 +98,9 @@ def test_the_digest_follows_the_binary_and_the_descriptor(tmp_path):
         (packed(MAPS, "<", True), {}, "describes 480 bytes .* found 528"),
         (packed(MAPS[:3]), {}, "describes 480 bytes .* found 240"),
         (packed(MAPS), {"dset": "^other.bin"}, "'\\^other.bin' is neither there"),
-        (packed(MAPS), {"pdef": "5 4 lcc"}, r"line 12: a projected grid \(PDEF\)"),
+        (packed(MAPS), {"pdef": "5 4 nps 3 3 -105 60"}, "line 12: PDEF 'nps' is not supported"),
+        (packed(MAPS), {"pdef": "5 4 lcc 20 80 1 1 20 -20 80 9000 9000"}, "projection is impossible"),
+        (packed(MAPS), {"pdef": "5 4 lcc 20 80 1 1 20 20 80 9000 9000", "options": "yrev"}, "yrev is not supported"),
         (packed(MAPS), {"dtype": "grib2"}, "give that file itself"),
         (packed(MAPS), {"xdef": "1000000 linear 0 0.0001", "ydef": "1000000 linear 0 0.00001"}, "the limit"),
         (packed(MAPS), {"tdef": "99999999999 linear 1jan2025 1dy"}, "the limit"),

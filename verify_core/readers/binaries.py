@@ -1,5 +1,6 @@
-"""Reading maps from binaries that have no header to say what they hold."""
+"""Reading binaries: maps with no header to say what they hold, and the bytes between messages."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -17,12 +18,12 @@ def read_span(path: Path, offset: int, length: int, what: str) -> bytes:
     return content
 
 
-def without_gaps(values: Floats, gaps: tuple[float, ...]) -> Floats:
+def without_gaps(values: Floats, gaps: tuple[float, ...], tolerance: float = 1e-6) -> Floats:
     """A code such as 99.9 is inexact in single precision."""
     with np.errstate(invalid="ignore", over="ignore"):
         gap = np.isnan(values)
         for code in gaps:
-            gap |= np.isclose(values, code, rtol=1e-6, atol=0)
+            gap |= np.isclose(values, code, rtol=tolerance, atol=0)
     return np.where(gap, np.float32("nan"), values)
 
 
@@ -44,3 +45,8 @@ def looks_swapped(raw: Floats, gaps: tuple[float, ...]) -> bool:
 def _strange_share(values: Floats) -> float:
     size = np.abs(values[~np.isnan(values) & (values != 0)])
     return float(np.count_nonzero((size < 1e-20) | (size > 1e20)) / max(size.size, 1))
+
+
+def holds_an_end(between: bytes) -> bool:
+    """Whether what lies between GRIB or BUFR messages is the rest of one. A bulletin's heading may say 7777 too."""
+    return b"7777" in between and bool(re.search(rb"[^\x01\x03\r\n -~]", between.lstrip(b"\0")))

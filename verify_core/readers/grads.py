@@ -1,28 +1,32 @@
 """A GrADS descriptor (.ctl) with the plain binaries that it describes."""
 
 import calendar
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from verify_core.errors import FileError, ShortFileError
 from verify_core.fingerprints import fingerprint
-from verify_core.grids import Grid, LatLonGrid, Reordering
-from verify_core.readers import imd, imd_days
+from verify_core.grids import Grid
+from verify_core.readers import grads_wrf, imd, imd_days
 from verify_core.readers.binaries import looks_swapped, read_span, without_gaps
 from verify_core.readers.grads_descriptor import Descriptor, Variable, read_descriptor
 from verify_core.readers.grads_files import Binary, binaries
-from verify_core.readers.months import add_months
+from verify_core.readers.grads_grids import key_of, layout
+from verify_core.readers.months import Lead, add_months
 from verify_core.readers.quantities import EXTREMES, Level
 from verify_core.readers.records import Decoded, Record, Request
 from verify_core.readers.usual_names import Meaning, meaning_of
+from verify_core.readers.wrf_rain import TOTALS, rain_parts, with_buckets
 from verify_core.windows import DAY
 
+_UNDEF_TOLERANCE = 1e-5
+"""GrADS' own, on which descriptors that round their UNDEF rely."""
 _UNITS = re.compile(
     r"\[([^\]]+)\]|\((mm(?:/\w+)?|cm|m|km|gpm|k|c|deg ?[ck]|%|h?pa|mb|m/s|m s-1|kg/m\^?2(?:/s)?|m2/s2)\)", re.IGNORECASE
 )
@@ -40,22 +44,22 @@ class _Map:
     sequential: bool
 
     def grid(self) -> Grid:
-        return _layout(self.path, self.grid_key)[0]
+        return layout(self.path, self.grid_key)[0]
 
     def digest(self) -> str:
         return fingerprint(self.grid_key, self.dtype, self.undef, self._bytes())
 
     def decode(self) -> Decoded:
-        _, reorder, shape = _layout(self.path, self.grid_key)
+        _, reorder, shape = layout(self.path, self.grid_key)
         raw = np.frombuffer(self._bytes(), self.dtype).reshape(shape)
         floating = raw.dtype.kind == "f"
-        values = without_gaps(raw.astype(np.float32 if floating else np.float64), (self.undef,))
+        values = without_gaps(raw.astype(np.float32 if floating else np.float64), (self.undef,), _UNDEF_TOLERANCE)
         if floating and looks_swapped(raw, (self.undef,)):
             raise FileError(self.path, f"the values of {self.binary.name} make no sense; {self._other_order()}")
         return Decoded(reorder(values))
 
     def _bytes(self) -> bytes:
-        rows, columns = _layout(self.path, self.grid_key)[2]
+        rows, columns = layout(self.path, self.grid_key)[2]
         length, marker = rows * columns * np.dtype(self.dtype).itemsize, 4 * self.sequential
         content = read_span(self.binary, self.offset, length + 2 * marker, f"the map at byte {self.offset}")
         expected = length.to_bytes(4, "big" if self.dtype[0] == ">" else "little")
@@ -68,30 +72,37 @@ class _Map:
         return f"it seems to need OPTIONS {'little' if self.dtype[0] == '>' else 'big'}_endian"
 
 
-def _axes(descriptor: Descriptor) -> tuple[list[float], list[float]]:
-    return descriptor.axes["ydef"][:: -1 if "yrev" in descriptor.options else 1], descriptor.axes["xdef"]
+@dataclass(frozen=True)
+class _Total:
+    """The weighted sum of maps on one grid."""
 
+    terms: tuple[tuple[_Map, float], ...]
 
-@lru_cache(maxsize=8)
-def _layout(path: Path, grid_key: str) -> tuple[Grid, Reordering, tuple[int, int]]:
-    descriptor = read_descriptor(path)
-    lats, lons = _axes(descriptor)
-    if fingerprint(lats, lons) != grid_key:
-        raise ShortFileError(path, "the descriptor changed while it was being read")
-    try:
-        return *LatLonGrid.from_axes(np.array(lats), np.array(lons)), descriptor.shape
-    except ValueError as error:
-        raise FileError(path, str(error)) from None
+    @property
+    def path(self) -> Path:
+        return self.terms[0][0].path
+
+    def grid(self) -> Grid:
+        return self.terms[0][0].grid()
+
+    def digest(self) -> str:
+        return fingerprint([(part.digest(), weight) for part, weight in self.terms])
+
+    def decode(self) -> Decoded:
+        return Decoded(np.sum([weight * part.decode().values.astype(float) for part, weight in self.terms], axis=0))
 
 
 def scan(path: Path, request: Request) -> list[Record]:
     descriptor = read_descriptor(path)
-    grid_key = fingerprint(*_axes(descriptor))
-    _layout(path, grid_key)
+    grid_key = key_of(descriptor)
+    layout(path, grid_key)
     found = binaries(descriptor)
     if not found:
         raise ShortFileError(path, f"its binary '{descriptor.dset}' is neither there nor beside the descriptor")
-    return [record for binary in found for record in _records(descriptor, binary, grid_key, request)]
+    try:
+        return [record for binary in found for record in _records(descriptor, binary, grid_key, request)]
+    except ValueError as error:
+        raise FileError(path, str(error)) from None
 
 
 def _records(descriptor: Descriptor, binary: Binary, grid_key: str, request: Request) -> Iterator[Record]:
@@ -101,28 +112,68 @@ def _records(descriptor: Descriptor, binary: Binary, grid_key: str, request: Req
     maps, step_bytes = [], padding["theader"]
     for variable in descriptor.variables:
         for meaning in _meanings(descriptor, variable, binary):
-            if request.wants(meaning.name, meaning.quantity):
-                maps.append((variable, meaning, step_bytes + padding["xyheader"]))
+            offset, dtype = (
+                padding["fileheader"] + step_bytes + padding["xyheader"],
+                descriptor.byte_order + variable.kind,
+            )
+            first = _Map(descriptor.path, grid_key, binary.path, offset, dtype, descriptor.undef, sequential)
+            maps.append((variable, meaning, first))
             step_bytes += rows * columns * np.dtype(variable.kind).itemsize + around
     step_bytes += padding["trailerbytes"]
     times = _times_held(descriptor, binary, step_bytes)
-    for variable, meaning, within in maps:
-        of_imd, dtype = _is_imd(descriptor, binary, meaning), descriptor.byte_order + variable.kind
-        stated = _UNITS.search(variable.words)
-        usual = ("mm" if meaning.quantity == "rain" else imd_days.TEMPERATURE_UNITS) if of_imd else None
-        first = _Map(descriptor.path, grid_key, binary.path, 0, dtype, descriptor.undef, sequential)
-        for index, (member, time) in enumerate((member, time) for member in binary.members for time in times):
-            yield Record(
-                replace(first, offset=padding["fileheader"] + index * step_bytes + within),
-                meaning.name,
-                meaning.quantity,
-                grid_key,
-                stated[1] or stated[2] if stated else usual,
-                EXTREMES.get(meaning.quantity),
-                *_period(descriptor, time, meaning.quantity if of_imd else None),
+    rain = list(_wrf_rain(descriptor, maps, request))
+    # Where RAINNC is all the rain, it is listed once.
+    taken = {meaning.name for _, meaning, _ in rain}
+    others = [(variable, meaning, ((first, 1.0),)) for variable, meaning, first in maps if meaning.name not in taken]
+    for variable, meaning, terms in [*rain, *others]:
+        if not request.wants(meaning.name, meaning.quantity):
+            continue
+        like = _described(descriptor, binary, variable, meaning, terms[0][0])
+        imd_quantity = meaning.quantity if _is_imd(descriptor, binary, meaning) else None
+        for index, (member, time) in enumerate(itertools.product(binary.members, times)):
+            moved = tuple((replace(part, offset=part.offset + index * step_bytes), weight) for part, weight in terms)
+            start, end = (like.cycle, time) if like.running else _period(descriptor, time, imd_quantity)
+            if like.cycle and end < like.cycle:
+                raise ValueError("its TDEF starts before its SIMULATION_START_DATE")
+            yield replace(
+                like,
+                content=_Total(moved) if len(moved) > 1 else moved[0][0],
+                start=start,
+                end=end,
                 member=member if len(descriptor.members) > 1 else "",
-                rank=meaning.rank,
             )
+
+
+def _described(descriptor: Descriptor, binary: Binary, variable: Variable, meaning: Meaning, first: _Map) -> Record:
+    """What the records of one variable and level share."""
+    stated, wrf = _UNITS.search(variable.words), grads_wrf.is_wrf(descriptor)
+    usual = "mm" if meaning.quantity == "rain" else imd_days.TEMPERATURE_UNITS
+    projection = descriptor.projection
+    # ARWpost writes lcc, which stands for true winds, though the model's own follow the grid.
+    along = variable.name in grads_wrf.ALONG_THE_GRID if wrf else bool(projection and projection.grid_winds)
+    return Record(
+        first,
+        meaning.name,
+        meaning.quantity,
+        first.grid_key,
+        stated[1] or stated[2] if stated else usual if _is_imd(descriptor, binary, meaning) else None,
+        EXTREMES.get(meaning.quantity),
+        cycle=grads_wrf.simulation_start(descriptor),
+        grid_relative=meaning.wind and along and bool(projection),
+        rank=meaning.rank,
+        running=wrf and variable.name in TOTALS,
+    )
+
+
+def _wrf_rain(
+    descriptor: Descriptor, maps: list[tuple[Variable, Meaning, _Map]], request: Request
+) -> Iterator[tuple[Variable, Meaning, tuple[tuple[_Map, float], ...]]]:
+    held = {variable.name: first for variable, _, first in maps}
+    parts = rain_parts(held, descriptor.attribute, needed="rain" in (request.wanted or ()))
+    meaning = Meaning("+".join(parts), "rain")
+    if parts and request.wants(meaning.name, "rain"):
+        weights = with_buckets(parts, held, descriptor.attribute)
+        yield Variable("RAINNC", 0, "f4", "[mm]"), meaning, tuple((held[name], mm) for name, mm in weights.items())
 
 
 def _meanings(descriptor: Descriptor, variable: Variable, binary: Binary) -> list[Meaning]:
@@ -138,13 +189,17 @@ def _meanings(descriptor: Descriptor, variable: Variable, binary: Binary) -> lis
     else:
         levels = [Level(label=f"level{height:g}") if variable.levels > 1 else Level() for height in heights]
     levels = levels[: variable.levels][:: -1 if "zrev" in descriptor.options else 1] or [Level()]
+    if grads_wrf.is_wrf(descriptor):
+        # ARWpost gives a field at the surface one level, not none.
+        surface = variable.levels == 1 and len(heights) > 1
+        return [grads_wrf.wrf_meaning(variable.name, Level() if surface else level) for level in levels]
     return [meaning_of(variable.name, level, several=len(levels) > 1, words=variable.words) for level in levels]
 
 
 def _times_held(descriptor: Descriptor, binary: Binary, step_bytes: int) -> list[datetime]:
     """The times, checked against the binary's size and name."""
     times, first = binary.times, binary.times[0]
-    daily = descriptor.tdef[2].lower() in ("1dy", "24hr") and "365_day_calendar" not in descriptor.options
+    daily = descriptor.step == Lead(DAY) and "365_day_calendar" not in descriptor.options
     if (named := imd.date_named(binary.path)) and daily and named.date() != first.date():
         raise FileError(
             descriptor.path,
@@ -170,7 +225,7 @@ def _times_held(descriptor: Descriptor, binary: Binary, step_bytes: int) -> list
 def _is_imd(descriptor: Descriptor, binary: Binary, meaning: Meaning) -> bool:
     """Whether these are IMD's days, given as dates alone."""
     first = descriptor.times[0]
-    if descriptor.tdef[2].lower() not in ("1dy", "24hr") or first.hour or first.minute:
+    if descriptor.step != Lead(DAY) or descriptor.projection or first.hour or first.minute:
         return False
     if meaning.quantity == "rain":
         return meaning.name.lower() == "rf" or imd.date_named(binary.path) is not None
@@ -181,7 +236,7 @@ def _is_imd(descriptor: Descriptor, binary: Binary, meaning: Meaning) -> bool:
 def _period(descriptor: Descriptor, time: datetime, imd_quantity: str | None) -> tuple[datetime | None, datetime]:
     if imd_quantity:
         return imd_days.day_of(imd_quantity, time)
-    if descriptor.tdef[2].lower() == "1mo" and len(descriptor.times) > 1:
+    if descriptor.step == Lead(months=1) and len(descriptor.times) > 1:
         month = time.replace(day=1, hour=0, minute=0)
         return month, add_months(month, 1)
     return None, time

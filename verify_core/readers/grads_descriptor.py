@@ -1,6 +1,7 @@
 """The text of a GrADS descriptor (.ctl): the grid, levels, times and variables of a binary."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -9,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from verify_core.errors import FileError, ShortFileError
-from verify_core.readers.grads_times import time_axis
+from verify_core.readers.grads_times import step_of, time_axis
 from verify_core.readers.limits import MAX_RECORDS, check_points, check_records, check_size
+from verify_core.readers.months import Lead
 from verify_core.readers.text import read_text
 
 _MOST_BYTES = 10**7
@@ -23,6 +25,7 @@ _PADDING = {
 }
 _PASSED_OVER = ("title", "vectorpairs", "cachesize")
 _NEEDED = ("dset", "undef", "xdef", "ydef", "tdef", "vars")
+_ATTRIBUTE = re.compile(r"^@ global \w+ comment +(\w+) *= *(\S+)", re.MULTILINE)
 
 _Lines = Iterator[list[str]]
 
@@ -35,6 +38,16 @@ class Variable:
     kind: str
     """Numpy's code for its numbers, without the byte order."""
     words: str
+
+
+@dataclass(frozen=True)
+class Projection:
+    """A Lambert PDEF."""
+
+    shape: tuple[int, int]
+    numbers: tuple[float, ...]
+    """A point's latitude, longitude, column and row; the true latitudes; the meridian; the spacings in metres."""
+    grid_winds: bool
 
 
 @dataclass
@@ -51,6 +64,16 @@ class Descriptor:
     variables: list[Variable] = field(default_factory=list)
     padding: dict[str, int] = field(default_factory=lambda: dict.fromkeys(_PADDING.values(), 0))
     substitutions: list[tuple[int, int, str]] = field(default_factory=list)
+    projection: Projection | None = None
+    attributes: dict[str, str] = field(default_factory=dict)
+    """From comments of the form NAME = VALUE."""
+
+    def attribute(self, name: str) -> str:
+        return self.attributes.get(name, "")
+
+    @property
+    def step(self) -> Lead:
+        return step_of(self.tdef[2])
 
     @property
     def byte_order(self) -> str:
@@ -58,23 +81,25 @@ class Descriptor:
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.axes["ydef"]), len(self.axes["xdef"])
+        return self.projection.shape if self.projection else (len(self.axes["ydef"]), len(self.axes["xdef"]))
 
 
 def read_descriptor(path: Path) -> Descriptor:
     check_size(path, _MOST_BYTES)
-    descriptor, seen, number = Descriptor(path), set(), 0
+    text = read_text(path)
+    descriptor, seen, number = Descriptor(path, attributes=dict(_ATTRIBUTE.findall(text))), set(), 0
 
     def entries() -> _Lines:
         nonlocal number
-        for number, line in enumerate(read_text(path).split("\n"), 1):  # noqa: B007
-            if line.strip() and line.strip()[0] not in "*@#":
+        for number, line in enumerate(text.split("\n"), 1):  # noqa: B007
+            # To GrADS, a line that starts with any other sign is a comment. A list may run on with a number.
+            if re.match(r"\s*(\w|[-+.,]+\s*\d)", line):
                 yield line.split()
 
     lines = entries()
     try:
         for keyword, *words in lines:
-            if keyword.lower() in seen and keyword.lower() in (*_NEEDED, "zdef"):
+            if keyword.lower() in seen and keyword.lower() in (*_NEEDED, "zdef", "pdef"):
                 raise ValueError(f"{keyword} is given twice")
             seen.add(keyword.lower())
             _take(descriptor, keyword.lower(), words, lines)
@@ -121,7 +146,7 @@ def _take(descriptor: Descriptor, keyword: str, words: list[str], lines: _Lines)
     elif keyword in ("dtype", "index"):
         raise ValueError("it describes a GRIB, NetCDF or station file, not a plain binary; give that file itself")
     elif keyword == "pdef":
-        raise ValueError("a projected grid (PDEF) is not supported; give the model's own NetCDF or GRIB file")
+        descriptor.projection = _projection(words)
     elif keyword not in _PASSED_OVER:
         raise ValueError(f"'{keyword[:30]}' is no entry of a descriptor that is supported")
 
@@ -130,6 +155,8 @@ def _settle(descriptor: Descriptor) -> None:
     """The checks that need every entry."""
     if len({_BYTE_ORDERS[option] for option in descriptor.options & _BYTE_ORDERS.keys()}) > 1:
         raise ValueError("its OPTIONS give both byte orders")
+    if descriptor.projection and "yrev" in descriptor.options:
+        raise ValueError("OPTIONS yrev is not supported with PDEF")
     levels = len(descriptor.axes.setdefault("zdef", [1]))
     for variable in descriptor.variables:
         if variable.levels > levels:
@@ -171,6 +198,18 @@ def _axis(words: list[str], lines: _Lines) -> list[float]:
         raise ValueError(f"the mapping '{words[1][:30]}' is not supported; list the values with LEVELS")
     values: list[float] = (_number(words[2]) + _number(words[3]) * np.arange(count)).tolist()
     return values
+
+
+def _projection(words: list[str]) -> Projection:
+    kind = words[2].lower()
+    if kind not in ("lcc", "lccr"):
+        raise ValueError(
+            f"PDEF '{kind[:30]}' is not supported, only lcc and lccr; give the model's own NetCDF or GRIB file"
+        )
+    numbers = tuple(_number(words[index]) for index in range(3, 12))
+    if not min(numbers[-2:]) > 0:
+        raise ValueError("PDEF's spacings must be above 0")
+    return Projection((_count(words[1]), _count(words[0])), numbers, grid_winds=kind == "lccr")
 
 
 def _variables(count: int, lines: _Lines) -> list[Variable]:

@@ -4,27 +4,34 @@ import itertools
 import re
 from datetime import UTC, datetime, timedelta
 
-from verify_core.readers.months import add_months
+from verify_core.readers.months import Lead, add_months
 from verify_core.windows import DAY, HOUR
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = re.compile(rf"(?:(\d\d?)(?::(\d\d))?z)?(\d\d?)?({'|'.join(_MONTHS)})(\d{{4}}|\d\d)")
-_LENGTHS = {"mn": timedelta(minutes=1), "hr": HOUR, "dy": DAY}
+# Parts add up, as in 1dy12hr, and letters after the last are passed over, as in 1mon.
+_STEP = re.compile(r"(\d+(mn|hr|dy|mo|yr))+[a-z]*")
 _TOKEN = re.compile(r"%(ch|e|tm?[1-6]|f[23]|i?(?:y[24]|m[12c]|d[12]|h[123]|n2|j3))?")
 
 
 def time_axis(count: int, first: str, step: str, *, leap_days: bool) -> list[datetime]:
-    found, length = _TIME.fullmatch(first.lower()), re.fullmatch(r"(\d+)(mn|hr|dy|mo|yr)", step.lower())
-    if not found or not length or (count > 1 and not int(length[1])):
+    found, size = _TIME.fullmatch(first.lower()), step_of(step)
+    if not found or not _STEP.fullmatch(step.lower()) or (count > 1 and bool(size.months) == bool(size.length)):
         raise ValueError(f"TDEF's '{first[:30]} {step[:30]}' is not a time and a step like '03Z1jan2025 1dy'")
     hour, minute, day, month, year = found.groups()
     century = 0 if len(year) == 4 else 1900 if int(year) >= 50 else 2000
     date = century + int(year), _MONTHS.index(month) + 1, int(day or 1)
-    start, size = datetime(*date, int(hour or 0), int(minute or 0), tzinfo=UTC), int(length[1])
-    if length[2] not in _LENGTHS:
-        return [add_months(start, index * size * (12 if length[2] == "yr" else 1)) for index in range(count)]
-    steps = (index * size * _LENGTHS[length[2]] for index in range(count))
+    start = datetime(*date, int(hour or 0), int(minute or 0), tzinfo=UTC)
+    if size.months:
+        return [add_months(start, index * size.months) for index in range(count)]
+    steps = (index * size.length for index in range(count))
     return [start + since if leap_days else _without_leap_days(start, since) for since in steps]
+
+
+def step_of(text: str) -> Lead:
+    parts = {unit: int(number) for number, unit in re.findall(r"(\d+)(\w\w)", text.lower())}
+    years, months, days, hours, minutes = (parts.get(unit, 0) for unit in ("yr", "mo", "dy", "hr", "mn"))
+    return Lead(timedelta(days=days, hours=hours, minutes=minutes), 12 * years + months)
 
 
 def _without_leap_days(start: datetime, since: timedelta) -> datetime:

@@ -6,9 +6,10 @@ import numpy as np
 
 from verify_core.arrays import Floats
 from verify_core.readers.netcdf_files import attribute
+from verify_core.readers.projections import projected_centres
 
 PLANE = ("south_north", "west_east")
-_EARTH_RADIUS = 6_370_000
+EARTH_RADIUS = 6_370_000
 
 
 def centres(dataset: Any, frame: int) -> tuple[Floats, Floats]:
@@ -21,7 +22,6 @@ def centres(dataset: Any, frame: int) -> tuple[Floats, Floats]:
 
 def _projected(dataset: Any) -> tuple[Floats, Floats]:
     """Auxiliary streams such as wrfxtrm may have no coordinates but the global attributes."""
-    from pyproj import Proj
 
     def number(name: str) -> float:
         if not attribute(dataset, name):
@@ -40,10 +40,7 @@ def _projected(dataset: Any) -> tuple[Floats, Floats]:
     if number("MAP_PROJ") not in projections:
         raise ValueError(f"it has no XLAT and XLONG, which MAP_PROJ = {number('MAP_PROJ'):g} needs")
     meridian = number("CEN_LON" if number("MAP_PROJ") == 3 else "STAND_LON")
-    projection = Proj(**projections[number("MAP_PROJ")], lon_0=meridian, R=_EARTH_RADIUS)
-    x, y = projection(number("CEN_LON"), number("CEN_LAT"))
-    xs = x + (np.arange(columns) - (columns - 1) / 2) * number("DX")
-    ys = y + (np.arange(rows) - (rows - 1) / 2) * number("DY")
-    eastings, northings = np.meshgrid(xs, ys)
-    lons, lats = projection(eastings, northings, inverse=True)
-    return lats, lons
+    parameters = projections[number("MAP_PROJ")] | {"lon_0": meridian, "R": EARTH_RADIUS}
+    xs = (np.arange(columns) - (columns - 1) / 2) * number("DX")
+    ys = (np.arange(rows) - (rows - 1) / 2) * number("DY")
+    return projected_centres(parameters, number("CEN_LAT"), number("CEN_LON"), xs, ys)

@@ -17,7 +17,7 @@ _MINUTE = timedelta(minutes=1)
 def simulation_start(dataset: Any) -> datetime | None:
     """After a restart, START_DATE is that of the restart, but the totals run on."""
     stated = attribute(dataset, "SIMULATION_START_DATE") or attribute(dataset, "START_DATE")
-    return _parsed(stated) if stated else None
+    return parsed_time(stated) if stated else None
 
 
 def frame_times(dataset: Any) -> list[datetime | None]:
@@ -25,7 +25,7 @@ def frame_times(dataset: Any) -> list[datetime | None]:
         variable = dataset["Times"]
         variable.set_auto_chartostring(False)
         rows = np.atleast_1d(variable[...]) if variable.dtype is str else np.atleast_2d(variable[...])
-        return [_parsed(row if isinstance(row, str) else row.tobytes().decode("latin-1")) for row in rows]
+        return [parsed_time(row if isinstance(row, str) else row.tobytes().decode("latin-1")) for row in rows]
     variable, start = dataset["XTIME"], simulation_start(dataset)
     minutes = np.atleast_1d(numbers_of(variable))
     if is_time(variable):
@@ -53,7 +53,7 @@ def extremes_start(dataset: Any, frames: list[datetime | None], frame: int, cycl
     return max(cycle, end + min((earliest - end) // step, -1) * step)
 
 
-def _parsed(text: str) -> datetime | None:
+def parsed_time(text: str) -> datetime | None:
     """geo_em files, which have no time, give the year 0."""
     found = re.match(r"(\d{4})-(\d\d)-(\d\d)[_ T](\d\d)[:_](\d\d)[:_](\d\d)", text)
     if not found:
