@@ -17,7 +17,7 @@ ADPUPA 43057 20250701_000000 18.9 72.82 11 HGT 500 5860 NA 5860
 """
 
 
-def synop(compressed=False):
+def synop(compressed=False, periods=(-3, -3)):
     """Two stations in WMO's template, with rain over 3 and 24 h and a maximum that ended 15 h before."""
     handle = eccodes.codes_bufr_new_from_samples("BUFR4")
     for key, value in {"dataCategory": 0, "numberOfSubsets": 2, "compressedData": int(compressed)}.items():
@@ -46,7 +46,7 @@ def synop(compressed=False):
     put("windDirection", (270, 0))
     put("totalPrecipitationPast24Hours", (12.5, -0.1))
     put("totalPrecipitationOrTotalWaterEquivalent", (2, 0))
-    put("totalPrecipitationOrTotalWaterEquivalent", (-3, -3), before=1)
+    put("totalPrecipitationOrTotalWaterEquivalent", periods, before=1)
     for before, pair in enumerate([(305, 303), (-15, -15), (-27, -27)]):
         put("maximumTemperatureAtHeightAndOverPeriodSpecified", pair, before=before)
     eccodes.codes_set(handle, "pack", 1)
@@ -86,6 +86,19 @@ def test_synop_in_wmos_template(tmp_path, compressed):
         ("v10", "m/s", "01T03", "01T03"): {"43057": 0},
     }
     assert dropped(path, "u10") == [(1, "43063", 2, "no wind direction")]
+
+
+def test_an_amount_whose_period_is_missing_is_dropped_and_a_heading_may_say_7777(tmp_path):
+    message = synop(periods=(-3, eccodes.CODES_MISSING_DOUBLE))
+    path = saved(tmp_path, b"\1\r\r\n07777\r\r\nISMN01 DEMS 010300\r\r\n" + message + b"\r\r\n\3", "synop.bin")
+    assert [record.window.hours for record in records(path, "rain")] == [24, 3]
+    assert dropped(path, "rain") == [(1, "43063", 0, "no period")]
+
+
+@pytest.mark.parametrize(("level", "hours"), [("24", 24), ("003000", 0.5), ("030000", 3), ("60000", 6), ("1.5", 1.5)])
+def test_mets_periods_of_rain(tmp_path, level, hours):
+    row = f"ADPSFC 43057 20250701_030000 18.9 72.82 11 APCP {level} -9999 NA 12.5\n"
+    assert records(saved(tmp_path, row, "obs.ascii"))[0].window.hours == hours
 
 
 def test_damaged_bufr_names_the_message(tmp_path):

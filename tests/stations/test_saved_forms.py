@@ -3,6 +3,7 @@
 import codecs
 from datetime import date, datetime, time
 
+import numpy as np
 import openpyxl
 import pytest
 import xlwt
@@ -220,3 +221,25 @@ def test_a_separate_list_places_namesakes_by_district(tmp_path):
     )
     assert readings(path, station_list="list.csv") == STATEMENT
     assert [entry[3] for entry in dropped(path, station_list="list.csv")] == ["not in the station list"]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "csv"])
+def test_a_cell_that_shows_a_percentage(tmp_path, suffix):
+    rows = [["station", "lat", "lon", "time", "humidity"]]
+    rows += [[f"A{n}", 18.9, 72.8 + n, "2025-07-01 03:00", value] for n, value in enumerate([0.85, 70])]
+    forms, path = {1: "0%", 2: '0"%"'}, tmp_path / f"gauges.{suffix}"
+    if suffix == "xlsx":
+        book = openpyxl.Workbook()
+        for number, row in enumerate(rows):
+            book.active.append(row)
+            book.active.cell(number + 1, 5).number_format = forms.get(number, "General")
+        book.save(path)
+    elif suffix == "xls":
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("one")
+        for (number, column), value in np.ndenumerate(np.array(rows, object)):
+            sheet.write(number, column, value, xlwt.easyxf(num_format_str=forms.get(number) if column == 4 else None))
+        book.save(path)
+    else:
+        path.write_text(delimited([list(map(str, row)) for row in rows]).replace("0.85", "85%"))
+    assert readings(path, "rh2m") == {("A0", "07-01T03"): 85, ("A1", "07-01T03"): 70}

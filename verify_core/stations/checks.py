@@ -9,7 +9,7 @@ from verify_core.arrays import Integers, Mask
 from verify_core.grids import Stations
 from verify_core.stations.faults import TableError
 from verify_core.stations.ranges import out_of_range
-from verify_core.stations.reports import NO_SUCH_DAY, Measure, Reports, Series
+from verify_core.stations.reports import NO_PERIOD, NO_SUCH_DAY, Measure, Reports, Series
 
 _SAME_SITE_DEGREES = 0.05
 
@@ -71,6 +71,7 @@ def check(measure: Measure, series: Series, network: Network, sheets: list[str])
     # A statement's 31st column may be filled with zeros in a shorter month.
     series = series.take((series.ends != NO_SUCH_DAY) | (series.values != 0))
     series = without(series, series.ends == NO_SUCH_DAY, "no such day")
+    series = without(series, series.starts == NO_PERIOD, "no period")
     for cause, sites in network.faults.items():
         series = without(series, sites[series.sites], cause)
     series = without(series, out_of_range(measure, series), "out of range")

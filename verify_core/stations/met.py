@@ -69,6 +69,7 @@ def read_met(sheet: Sheet, options: TableOptions) -> Reports:
     numbers = Numbers(cells.texts, options)
     kinds, variables = cells.columns(_TYPE), cells.columns(_VARIABLE)
     levels = cells.columns(_LEVEL).values(numbers.read)
+    periods = cells.columns(_LEVEL).values(lambda text: _period(text, numbers.read(text)))
     aloft = kinds.values(_UPPER_AIR.__contains__, bool)
     # At the surface the level is the station's pressure, which tells nothing.
     hpa = np.where(aloft & (levels >= 1) & (levels <= 1100) & (levels % 1 == 0), levels, 0).astype(int)
@@ -81,9 +82,7 @@ def read_met(sheet: Sheet, options: TableOptions) -> Reports:
         starts = ends[rows] if measure.statistic == "instant" else np.full(len(rows), UNSTATED)
         if measure.quantity == "rain":
             values[values == TRACE] = TRACE_MM
-            level = np.nan_to_num(levels[rows]).clip(0, 1e8) if hours is None else np.full(len(rows), hours)
-            # Hours, or HHMMSS.
-            lengths = np.where(level < 10_000, level * 3600, level // 10_000 * 3600 + level // 100 % 100 * 60)
+            lengths = periods[rows] if hours is None else np.full(len(rows), hours * 3600)
             starts = np.where(lengths > 0, ends[rows] - lengths.astype(np.int64), UNSTATED)
         if not aloft[row] or hpa[row]:
             reports.add(measure, values, sites[rows], (starts, ends[rows]), cells.rows[rows])
@@ -93,6 +92,15 @@ def read_met(sheet: Sheet, options: TableOptions) -> Reports:
 def _seconds(text: str) -> int:
     stamp = stamp_of(text, None)
     return (stamp.day or 0) * 86400 + (stamp.clock or 0) - (stamp.zone or 0)
+
+
+def _period(text: str, level: float) -> float:
+    """The seconds that a level stands for in a row of rain: it is hours, or HHMMSS. 0 if it is neither."""
+    if not 0 < level < 1e8:
+        return 0
+    if level < 10_000 and not re.fullmatch(r"\d{6}", text):
+        return level * 3600
+    return level // 10_000 * 3600 + level // 100 % 100 * 60
 
 
 def _measure(variable: str, hpa: int | None, options: TableOptions) -> tuple[Measure, float | None]:

@@ -13,6 +13,8 @@ from verify_core.readers.records import Statistic
 UNSTATED = -(2**62)
 """A time that the file does not give. Other times are seconds since 1970, in UTC."""
 NO_SUCH_DAY = UNSTATED + 1
+NO_PERIOD = UNSTATED - 1
+"""The start of a report that should give its own period and does not. Its neighbours tell nothing."""
 
 _STATISTICS: dict[str | None, Statistic | None] = {"rain": "sum", "tmax": "max", "tmin": "min", None: None}
 

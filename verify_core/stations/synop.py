@@ -13,9 +13,10 @@ import eccodes
 import numpy as np
 
 from verify_core.errors import FileError, ShortFileError
+from verify_core.readers.binaries import holds_an_end
 from verify_core.stations import cells as limits
 from verify_core.stations.numbers import TRACE_MM
-from verify_core.stations.reports import NO_SUCH_DAY, UNSTATED, Measure, Reports, Site
+from verify_core.stations.reports import NO_PERIOD, NO_SUCH_DAY, Measure, Reports, Site
 from verify_core.stations.sites import station_id
 
 _SURFACE = (0, 1)
@@ -79,7 +80,7 @@ def _messages(path: Path) -> Iterator[bytes]:
     content = path.read_bytes()
     spans: list[slice] = []
     end = 0
-    while (start := content.find(b"BUFR", end)) >= 0 and b"7777" not in content[end:start]:
+    while (start := content.find(b"BUFR", end)) >= 0 and not holds_an_end(content[end:start]):
         number = len(spans) + 1
         end = start + int.from_bytes(content[start + 4 : start + 7])
         if end > len(content) or start + 8 > len(content):
@@ -89,7 +90,7 @@ def _messages(path: Path) -> Iterator[bytes]:
         if number > limits.MAX_ROWS:
             raise FileError(path, f"it has more than {limits.MAX_ROWS:,} messages; split it")
         spans.append(slice(start, end))
-    if start >= 0 or b"7777" in content[end:]:
+    if start >= 0 or holds_an_end(content[end:]):
         raise FileError(path, f"BUFR message {len(spans) + 1} is damaged: its start is missing")
     if content[end:].endswith((b"B", b"BU", b"BUF")):
         raise ShortFileError(path, f"the file is truncated at the start of BUFR message {len(spans) + 1}")
@@ -204,7 +205,7 @@ def _report(plan: _Plan, values: _Values, subset: int) -> tuple[Site, list[tuple
         # One displacement is the start of a period that ends now; two are its start and its end.
         before, after = [*(shifts or [math.nan]), 0][:2]
         end = time + int(after) if after <= 0 and time != NO_SUCH_DAY else time
-        start = time + int(before) if before < (after if after <= 0 else 0) and time != NO_SUCH_DAY else UNSTATED
+        start = time + int(before) if before < (after if after <= 0 else 0) and time != NO_SUCH_DAY else NO_PERIOD
         readings.append((measure, TRACE_MM if measure is _RAIN and value == _TRACE else value, start, end))
     return Site(identity, lat, lon), readings
 

@@ -185,7 +185,8 @@ def _level(text: str, block: Block, row: int) -> int | None:
 
 def _values(texts: Texts, measure: Measure, numbers: Numbers) -> tuple[Measure, Floats]:
     # People type the column's units after its numbers too.
-    typed = re.compile(rf"(?<=\d) ?{re.escape(measure.units or 'mm' * (measure.quantity == 'rain'))}$", re.IGNORECASE)
+    units = measure.units or {"rain": "mm", "rh2m": "%"}.get(measure.quantity or "", "")
+    typed = re.compile(rf"(?<=\d) ?{re.escape(units)}$", re.IGNORECASE)
     values = texts.values(lambda text: numbers.read(typed.sub("", text), measure.quantity))
     if measure.quantity == "rain":
         if re.fullmatch(r"(?:0\.1|1/10|tenths? of) ?mm", measure.units or ""):

@@ -1,6 +1,7 @@
 """The cells of xlsx and xls workbooks, as the texts that a CSV file would hold."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -54,7 +55,7 @@ def _xlsx(path: Path, content: bytes) -> list[Tab]:
         def rows() -> Rows:
             sheet.reset_dimensions()  # Some programs state them wrongly.
             for row in sheet.iter_rows():
-                yield _trimmed([_text(cell.value, cell.number_format if cell.is_date else "") for cell in row])
+                yield _trimmed([_text(cell.value, cell.number_format or "") for cell in row])
 
         return sheet.title, sheet.sheet_state == "visible", rows
 
@@ -72,13 +73,14 @@ def _xls(path: Path, content: bytes) -> list[Tab]:
         raise
 
     def text(cell: Any) -> str:
+        form = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        shown = (form and form.format_str) or ""
         if cell.ctype == xlrd.XL_CELL_DATE:
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
             return _text(moment.time() if cell.value < 1 else moment, shown)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
-        return _text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value, "")
+        return _text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value, shown)
 
     def tab(sheet: Any) -> Tab:
         return sheet.name, not sheet.visibility, lambda: (_trimmed(list(map(text, row))) for row in sheet.get_rows())
@@ -93,6 +95,9 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _text(value: object, shown: str) -> str:
+    # A cell that shows 85% holds 0.85, unless the sign is only a quoted or escaped label.
+    if "%" in shown and isinstance(value, int | float) and "%" in re.sub(r'"[^"]*"|\\.', "", shown):
+        value = value * 100.0
     if isinstance(value, float):
         text = f"{value:.15g}"
         # A fourth decimal keeps 1.234 from being taken for a number with a thousands mark.
