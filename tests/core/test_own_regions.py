@@ -216,3 +216,10 @@ def test_imds_own_boundaries_with_their_invalid_polygons(data):
     fine = LatLonGrid.regular(south=5.025, west=66.025, step=0.05, rows=660, columns=660)
     assert len(regions) == 36
     assert sum(region.cells(fine).size for region in regions) * 0.05**2 == pytest.approx(330.94, rel=0.005)
+
+
+def test_a_name_padded_with_zero_bytes(tmp_path):
+    shape = {"type": "Polygon", "coordinates": [[[73, 18], [75, 18], [75, 20]]]}
+    path = tmp_path / "zones.json"
+    path.write_text(json.dumps({"type": "Feature", "properties": {"NAME": "Pune\0\0"}, "geometry": shape}))
+    assert [region.name for region in regions_given([f"{path}:NAME"])] == ["zones:Pune"]

@@ -243,3 +243,11 @@ def test_a_cell_that_shows_a_percentage(tmp_path, suffix):
     else:
         path.write_text(delimited([list(map(str, row)) for row in rows]).replace("0.85", "85%"))
     assert readings(path, "rh2m") == {("A0", "07-01T03"): 85, ("A1", "07-01T03"): 70}
+
+
+def test_a_line_from_windows_leaves_the_utf8_of_the_others_whole(tmp_path):
+    text = "station,lat,lon,date,rain\nPuné,18.5,73.9,2025-07-01,1\n".encode()
+    path = saved(tmp_path, text + "Puné,18.5,73.9,2025-07-02,2\n".encode("cp1252"))
+    assert readings(path) == {("PUNÉ 18.50N 73.90E", f"07-0{day}T03"): day for day in (1, 2)}
+    with pytest.raises(FileError, match=f"byte {len(text)} is not UTF-8 or Windows-1252"):
+        readings(saved(tmp_path, text + b"\x81"))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from verify_core.errors import FileError
 
+_WINDOWS = "nwpverify.windows"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -15,17 +16,27 @@ _MARKS = (
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """The file's text with Unix line ends: UTF-8, UTF-16 or UTF-32 as marked, else Windows-1252."""
+    """The file's text with Unix line ends: as marked or given, else UTF-8 or Windows-1252."""
     content = path.read_bytes()
     chosen = marked_encoding(content) or encoding
-    for candidate in [chosen] if chosen else ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(candidate)
-        except UnicodeDecodeError as error:
-            fault = error
-        else:
-            return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    raise FileError(path, f"byte {fault.start} is not {fault.encoding} text; save the file as UTF-8")
+    try:
+        text = content.decode(chosen) if chosen else content.decode("utf-8", _WINDOWS)
+    except UnicodeDecodeError as fault:
+        expected = chosen or "UTF-8 or Windows-1252"
+        raise FileError(path, f"byte {fault.start} is not {expected} text; save the file as UTF-8") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def _as_windows(fault: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, since one line pasted from Windows must not garble the UTF-8 in the others."""
+    assert isinstance(fault, UnicodeDecodeError)
+    letter = fault.object[fault.start : fault.start + 1].decode("cp1252", "ignore")
+    if not letter:
+        raise fault
+    return letter, fault.start + 1
+
+
+codecs.register_error(_WINDOWS, _as_windows)
 
 
 def marked_encoding(content: bytes) -> str | None:

@@ -71,9 +71,7 @@ def _grouped(features: list[_Feature], name: str, by: str) -> dict[str, list[Rin
     labels: dict[str, str] = {}
     groups: dict[str, list[Rings]] = {}
     for number, feature in enumerate(features, 1):
-        value = feature.properties.get(key)
-        label = "" if value is None else re.sub(r"^(\d+)\.0$", r"\1", " ".join(str(value).split()))
-        label = unicodedata.normalize("NFC", label)
+        label = _label(feature.properties.get(key))
         if feature.polygons and not label:
             raise ValueError(f"feature {number} has no '{key}' to be named by")
         if feature.polygons:
@@ -81,6 +79,12 @@ def _grouped(features: list[_Feature], name: str, by: str) -> dict[str, list[Rin
             same = plain(label) if re.fullmatch(r"[ -/:-~]*[A-Za-z][ -/:-~]*", label) else label
             groups.setdefault(f"{name}:{labels.setdefault(same, label)}", []).extend(feature.polygons)
     return dict(sorted(groups.items()))
+
+
+def _label(value: Any) -> str:
+    # Some programs pad names with zero bytes, which the database cannot hold.
+    words = "" if value is None else " ".join(str(value).replace("\0", " ").split())
+    return unicodedata.normalize("NFC", re.sub(r"^(\d+)\.0$", r"\1", words))
 
 
 def _in_degrees(polygons: list[Rings], crs: str | None) -> list[Rings]:
