@@ -8,7 +8,7 @@ import pytest
 from tests.readers.support import only, records, stack, values, write_netcdf
 from tests.support.files import HOUR, LATS, LONS, LOPSIDED, utc
 from tests.support.reading import values_of
-from verify_core.errors import FileError
+from verify_core.errors import FileError, InputError
 
 CYCLE = utc("2025-07-01T00")
 MAP = "Time south_north west_east"
@@ -49,6 +49,15 @@ def test_rain_adds_its_parts_and_buckets_and_runs_on_through_a_restart(tmp_path)
 def test_part_of_the_rain_is_refused(tmp_path, fields, attributes, cause):
     with pytest.raises(FileError, match=cause):
         records(wrfout(tmp_path / "a", [3], fields, **attributes), "rain")
+
+
+def test_the_totals_of_a_nest_that_has_moved_are_not_differenced(tmp_path):
+    lons = np.meshgrid(LONS, LATS)[0]
+    fields = maps(RAINC=[0.0, 0.0], RAINNC=[LOPSIDED, 2 * LOPSIDED], XLONG=[lons, lons + 1])
+    path = wrfout(tmp_path / "a", [3, 27], fields)
+    np.testing.assert_array_equal(values_of(path, (0, 27), cycle=CYCLE), 2 * LOPSIDED)
+    with pytest.raises(InputError, match="moving grids"):
+        values_of(path, (3, 27), cycle=CYCLE)
 
 
 def test_extremes_cover_the_time_since_their_reset(tmp_path):
