@@ -6,7 +6,8 @@ import numpy as np
 
 from verify_core.config.stations import TableSection
 from verify_core.readers.records import Request
-from verify_core.stations.reader import quality_report, recognises, scan
+from verify_core.stations.reader import quality_report, scan
+from verify_core.stations.signatures import recognises
 
 STATEMENT_ROWS = [
     ("MUMBAI CITY", "COLABA", 1854, 7249, {1: "12.5", 2: "TR", 3: "0.0", 30: "115.6"}),
@@ -70,10 +71,13 @@ def utc(*parts):
     return datetime(*parts, tzinfo=UTC)
 
 
+def request_for(path, wanted, settings):
+    return Request(wanted and frozenset([wanted]), table=TableSection(**settings).table_options(path.parent))
+
+
 def records(path, wanted=None, **settings):
     assert recognises(path, path.read_bytes()[:4096])
-    request = Request(wanted and frozenset([wanted]))
-    return scan(path, request, TableSection(**settings).table_options(path.parent))
+    return scan(path, request_for(path, wanted, settings))
 
 
 def by_station(record):
@@ -91,6 +95,5 @@ def readings(path, wanted="rain", **settings):
 
 
 def dropped(path, wanted=None, **settings):
-    options = TableSection(**settings).table_options(path.parent)
-    report = quality_report(path, Request(wanted and frozenset([wanted])), options)
+    report = quality_report(path, request_for(path, wanted, settings))
     return [(entry.row, entry.station, entry.value, entry.cause) for entry in report]

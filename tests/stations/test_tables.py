@@ -13,7 +13,8 @@ from verify_core.grids import Grid, Stations
 from verify_core.readers.decoders import isolated
 from verify_core.readers.records import Request
 from verify_core.stations import cells
-from verify_core.stations.reader import recognises, scan
+from verify_core.stations.reader import scan
+from verify_core.stations.signatures import recognises
 
 HEADER = "station_id,lat,lon,date,rain\n"
 
@@ -158,7 +159,7 @@ def test_checks_drop_reports_and_say_why(table):
 def test_the_range_follows_the_units(table):
     path = table("id,lat,lon,date,tmax\nA,20,80,2025-07-01,35\nB,21,80,2025-07-01,99.9\n")
     assert dropped(path) == [(3, "B", 99.9, "out of range")]
-    (record,) = scan(path, Request(), TableSection().table_options(path.parent, {"tmax": "degF"}))
+    (record,) = scan(path, Request(table=TableSection().table_options(path.parent, {"tmax": "degF"})))
     assert (record.units, by_station(record)) == ("degF", {"A": 35, "B": 99.9})
 
 

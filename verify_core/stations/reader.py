@@ -15,14 +15,9 @@ from verify_core.grids import Stations
 from verify_core.readers.records import Decoded, Record, Request
 from verify_core.stations.options import TableOptions
 from verify_core.stations.reports import Measure, Named, time_of
-from verify_core.stations.signatures import recognises
 
 if TYPE_CHECKING:
     from verify_core.stations.contents import Contents
-
-__all__ = ["Dropped", "TableOptions", "quality_report", "recognises", "scan"]
-
-_DEFAULTS = TableOptions()
 
 
 @dataclass(frozen=True)
@@ -72,8 +67,8 @@ class _Reports:
         return contents.network.grid, contents.network.station[series.sites], series.values
 
 
-def scan(path: Path, request: Request, options: TableOptions = _DEFAULTS) -> list[Record]:
-    named = Named(request.named_time, request.named_days)
+def scan(path: Path, request: Request) -> list[Record]:
+    named, options = Named(request.named_time, request.named_days), request.table
     contents = _contents(path, options, named)
     records = [
         Record(
@@ -92,7 +87,7 @@ def scan(path: Path, request: Request, options: TableOptions = _DEFAULTS) -> lis
     for unread in contents.reports.unread:
         if _wants(request, unread.measure) and not (unread.minor and records):
             raise FileError(unread.error.path, unread.error.cause)
-    if not records and (dropped := quality_report(path, request, options)):
+    if not records and (dropped := quality_report(path, request)):
         cause = Counter(report.cause for report in dropped).most_common(1)[0][0]
         first = next(report for report in dropped if report.cause == cause)
         raise FileError(
@@ -103,9 +98,13 @@ def scan(path: Path, request: Request, options: TableOptions = _DEFAULTS) -> lis
     return records
 
 
-def quality_report(path: Path, request: Request, options: TableOptions = _DEFAULTS) -> list[Dropped]:
+def is_report(record: Record) -> bool:
+    return isinstance(record.content, _Reports)
+
+
+def quality_report(path: Path, request: Request) -> list[Dropped]:
     """The wanted reports that the checks have dropped, in the file's order. A gap is not a report."""
-    contents = _contents(path, options, Named(request.named_time, request.named_days))
+    contents = _contents(path, request.table, Named(request.named_time, request.named_days))
     reports = contents.reports
     found: list[tuple[int, Dropped]] = []
     # A wind's components share their losses with its speed and direction.
