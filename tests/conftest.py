@@ -2,6 +2,7 @@
 
 import os
 import uuid
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import psycopg
@@ -11,6 +12,7 @@ from hypothesis import settings
 from db.embedded import EmbeddedServer
 from flows.server import use_prefect
 from tests.support.commands import Site, call
+from tests.support.needs import lacking
 
 SHARED = Path(os.environ.get("NWPVERIFY_REAL_DATA") or Path(__file__).parents[2] / "shared")
 
@@ -18,10 +20,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The slowest files first, so that the workers end together: the installation, then those that run flows."""
+    with_flows = {item.path for item in items if "prefect_url" in item.fixturenames}
+    items.sort(key=lambda item: (item.path.name != "test_installed.py", item.path not in with_flows))
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("real_data") and not (SHARED / "data").is_dir():
-        reason = f"the real files are not in {SHARED}"
-        (pytest.fail if os.environ.get("NWPVERIFY_REQUIRE_REAL_DATA") else pytest.skip)(reason)
+        lacking(f"the real files are not in {SHARED}")
 
 
 @pytest.fixture(scope="session")
@@ -58,26 +65,41 @@ def prefect_url(run_folder):
     return use_prefect(run_folder)
 
 
-@pytest.fixture
-def new_database(postgres):
-    """Makes empty databases and gives their URLs."""
-    names = []
-
-    def make():
-        names.append(f"test_{uuid.uuid4().hex}")
-        admin.execute(f"CREATE DATABASE {names[-1]}")
-        return f"postgresql://postgres@/{names[-1]}?host={postgres}"
-
+@contextmanager
+def _empty_database(postgres):
+    name = f"test_{uuid.uuid4().hex}"
     with psycopg.connect(host=postgres, user="postgres", autocommit=True) as admin:
-        yield make
-        for name in names:
+        admin.execute(f"CREATE DATABASE {name}")
+        try:
+            yield f"postgresql://postgres@/{name}?host={postgres}"
+        finally:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @pytest.fixture
-def site(tmp_path, new_database, prefect_url):
+def new_database(postgres):
+    """Makes empty databases and gives their URLs."""
+    with ExitStack() as made:
+        yield lambda: made.enter_context(_empty_database(postgres))
+
+
+@pytest.fixture(scope="session")
+def lasting_database(postgres):
+    """The same, for fixtures that serve many tests."""
+    with ExitStack() as made:
+        yield lambda: made.enter_context(_empty_database(postgres))
+
+
+@pytest.fixture
+def bare_site(tmp_path, new_database):
     """A folder for a configuration and its files, with a database of its own."""
     return Site(tmp_path, new_database())
+
+
+@pytest.fixture
+def site(bare_site, prefect_url):
+    """The same, able to run flows."""
+    return bare_site
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Names = str | Iterable[str] | None
 Numbers = int | Iterable[int] | None
 
-_TYPES = {
+COLUMN_TYPES = {
     **dict.fromkeys(("cycle_hour", "lead_day", "lead_hours", "window_hours", "scale", "rank"), "Int64"),
     **dict.fromkeys(("cases", "pairs", "events", "dropped"), "Int64"),
     **dict.fromkeys(("threshold", "value", "lower", "upper", "probability", "cost_loss"), "float64"),
@@ -105,7 +105,9 @@ def frame_of(rows: "Sequence[ScoreRow]") -> "pd.DataFrame":
 
     from verify_core.scores.table import columns_of
 
-    return pd.DataFrame({n: pd.Series([row.get(n) for row in rows], dtype=_TYPES.get(n)) for n in columns_of(rows)})
+    return pd.DataFrame(
+        {n: pd.Series([row.get(n) for row in rows], dtype=COLUMN_TYPES.get(n)) for n in columns_of(rows)}
+    )
 
 
 def _typed(given: Any) -> list[str]:

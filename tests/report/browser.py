@@ -1,12 +1,12 @@
 """Chromium with the network off, which notes every complaint."""
 
-import os
 import re
 import shutil
 from contextlib import contextmanager
 
-import pytest
 from playwright.sync_api import sync_playwright
+
+from tests.support.needs import lacking
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -47,7 +47,7 @@ class Reader:
 @contextmanager
 def reading(folder, width=1280):
     if not (path := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
-        (pytest.fail if os.environ.get("NWPVERIFY_REQUIRE_BROWSER") else pytest.skip)("Chromium is not on the PATH")
+        lacking("Chromium is not on the PATH")
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path, args=_QUIET) as browser:
         page = browser.new_context(offline=True, viewport={"width": width, "height": 900}).new_page()
         page.set_default_timeout(120_000)

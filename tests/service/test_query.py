@@ -5,7 +5,6 @@ from datetime import timedelta
 
 import numpy as np
 import properscoring
-import psycopg
 import pytest
 from scipy import stats
 
@@ -62,12 +61,9 @@ def store(config, model, day, values, *, lead=1, hour=0, climate=None):
 
 
 @pytest.fixture(scope="module")
-def season(tmp_path_factory, postgres):
+def season(tmp_path_factory, lasting_database):
     """Twelve days of July and twelve of August. `poor` lacks three days and day 2; `small` and `own` the west."""
-    name = f"query_{tmp_path_factory.getbasetemp().name}".replace("-", "_")
-    with psycopg.connect(host=postgres, user="postgres", autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name}")
-    site = Site(tmp_path_factory.mktemp("season"), f"postgresql://postgres@/{name}?host={postgres}")
+    site = Site(tmp_path_factory.mktemp("season"), lasting_database())
     site.configure(SETTINGS)
     config = load_config(site.config)
     climate = Climate.of(OBSERVED.reshape(DAYS, -1), config.verifications[0].scoring.thresholds, size=DAYS)

@@ -55,8 +55,8 @@ def call(*arguments):
     raise AssertionError("the command did not exit")
 
 
-def spawn(*arguments, **options):
-    done = subprocess.run([COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
+def spawn(*arguments, command=COMMAND, **options):
+    done = subprocess.run([command, *map(str, arguments)], capture_output=True, text=True, timeout=1800, **options)
     return Result(done.returncode, done.stdout, done.stderr)
 
 

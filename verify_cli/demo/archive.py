@@ -1,5 +1,6 @@
 """The demo's folder: models, their observations and the configuration that joins them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -7,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from verify_cli.demo import weather
-from verify_cli.demo.files import imd_day, rain_message, write_once
+from verify_cli.demo.files import imd_day, rain_messages, write_once
 from verify_cli.demo.outlook import write_outlook
 from verify_cli.demo.storm import write_storm
+from verify_core.arrays import Floats
 from verify_core.errors import ConfigError
 from verify_core.fields import Field
 from verify_core.grids import LatLonGrid
@@ -121,14 +123,17 @@ def _write_observations(folder: Path) -> None:
 
 
 def _forecast(model: DemoModel, seed: int, number: int, cycle: datetime) -> bytes:
-    messages, grid = [], model.grid
-    bucket = np.zeros(grid.shape)
-    for lead in range(weather.STEP_HOURS, model.lead_hours + 1, weather.STEP_HOURS):
-        errors = (seed, seed + number + 1) if model.members > 1 else (seed,)
-        rain = weather.forecast_rain(cycle, cycle + lead * HOUR, errors, memory=model.memory, wet_bias=model.wet_bias)
-        bucket += regrid(Field.of(weather.GRID, rain), grid).values[0, 0]
-        start = (lead - 1) // _BUCKET_HOURS * _BUCKET_HOURS
-        messages.append(rain_message(grid, cycle, start, lead, bucket, number if model.members > 1 else None))
-        if lead % _BUCKET_HOURS == 0:
-            bucket[:] = 0
-    return b"".join(messages)
+    errors = (seed, seed + number + 1) if model.members > 1 else (seed,)
+    return rain_messages(model.grid, cycle, _buckets(model, errors, cycle), number, model.members)
+
+
+def _buckets(model: DemoModel, errors: tuple[int, ...], cycle: datetime) -> Iterator[tuple[int, int, Floats]]:
+    """As GFS has them: the rain since the bucket was last emptied, with the lead hours that it spans."""
+    grid, step = model.grid, weather.STEP_HOURS
+    for start in range(0, model.lead_hours, _BUCKET_HOURS):
+        bucket = np.zeros(grid.shape)
+        for lead in range(start + step, min(start + _BUCKET_HOURS, model.lead_hours) + 1, step):
+            end = cycle + lead * HOUR
+            rain = weather.forecast_rain(cycle, end, errors, memory=model.memory, wet_bias=model.wet_bias)
+            bucket = bucket + regrid(Field.of(weather.GRID, rain), grid).values[0, 0]
+            yield start, lead, bucket

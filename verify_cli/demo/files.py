@@ -1,5 +1,6 @@
 """Writing made-up rain as GFS and IMD write the real thing."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
@@ -13,8 +14,10 @@ from verify_core.storage import write_bytes
 _RESEARCH_PRODUCT = 2
 
 
-def rain_message(grid: LatLonGrid, cycle: datetime, start: int, end: int, rain: Floats, member: int | None) -> bytes:
-    """A GRIB2 accumulation from hour `start` to hour `end`, rows from the north, marked as research data."""
+def rain_messages(
+    grid: LatLonGrid, cycle: datetime, amounts: Iterable[tuple[int, int, Floats]], member: int, members: int
+) -> bytes:
+    """GRIB2 accumulations, each from one lead hour to another, with rows from the north, marked as research data."""
     rows, columns = grid.shape
     keys = {
         "centre": 255,
@@ -29,21 +32,24 @@ def rain_message(grid: LatLonGrid, cycle: datetime, start: int, end: int, rain: 
         "longitudeOfLastGridPointInDegrees": float(grid.lons[-1]),
         "iDirectionIncrementInDegrees": float(grid.lons[1] - grid.lons[0]),
         "jDirectionIncrementInDegrees": float(grid.lats[1] - grid.lats[0]),
-        "productDefinitionTemplateNumber": 8 if member is None else 11,
+        "productDefinitionTemplateNumber": 8 if members == 1 else 11,
         "parameterCategory": 1,
         "parameterNumber": 8,
         "typeOfStatisticalProcessing": 1,
-        "stepRange": f"{start}-{end}",
-        "bitsPerValue": 12,
     }
-    if member is not None:
-        keys |= {"perturbationNumber": member, "numberOfForecastsInEnsemble": 7}
+    if members > 1:
+        keys |= {"perturbationNumber": member, "numberOfForecastsInEnsemble": members}
     handle = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
     try:
         for key, value in keys.items():
             eccodes.codes_set(handle, key, value)
-        eccodes.codes_set_values(handle, rain[::-1].ravel())
-        return bytes(eccodes.codes_get_message(handle))
+        messages = []
+        for start, end, rain in amounts:
+            eccodes.codes_set(handle, "stepRange", f"{start}-{end}")
+            eccodes.codes_set(handle, "bitsPerValue", 12)
+            eccodes.codes_set_values(handle, rain[::-1].ravel())
+            messages.append(eccodes.codes_get_message(handle))
+        return b"".join(messages)
     finally:
         eccodes.codes_release(handle)
 

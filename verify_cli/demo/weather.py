@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from verify_core.arrays import Floats
 from verify_core.grids import LatLonGrid
@@ -39,11 +39,17 @@ _WETNESS = (
 )
 
 
+@cache
+def _blur(size: float) -> Floats:
+    rows, columns = GRID.shape
+    return np.asarray(ndimage.fourier_gaussian(np.ones((rows, columns // 2 + 1)), size, columns), np.float32)
+
+
 @lru_cache(maxsize=512)
 def _noise(seed: tuple[int, ...], size: float) -> Floats:
-    white = np.random.default_rng(seed).standard_normal(GRID.shape)
-    smooth: Floats = np.fft.irfft2(ndimage.fourier_gaussian(np.fft.rfft2(white), size, GRID.shape[1]))
-    return np.asarray(smooth / smooth.std(), np.float32)
+    white = np.random.default_rng(seed).standard_normal(GRID.shape).astype(np.float32)
+    smooth: Floats = fft.irfft2(fft.rfft2(white) * _blur(size))
+    return smooth / smooth.std()
 
 
 @lru_cache(maxsize=512)
@@ -59,7 +65,8 @@ def _pattern(world: int, scale: int, time: datetime) -> Floats:
 
 def _rain(state: Floats) -> Floats:
     excess = np.maximum(state + _WETNESS - 0.15, 0, dtype=np.float32)
-    rain: Floats = 2.6 * excess**1.7
+    # Most cells are dry, and a power of zero is slow to take.
+    rain: Floats = 2.6 * np.power(excess, 1.7, out=excess, where=excess > 0)
     return rain
 
 
