@@ -6,23 +6,27 @@ space in its name, and after a killed command it never stops the server.
 
 import os
 import re
-import shlex
 import shutil
+import signal
 import subprocess
 import tempfile
 import time
 from importlib.util import find_spec
 from pathlib import Path
+from typing import IO
 
 import psutil
 
 from verify_core.errors import ServiceError
 from verify_core.fingerprints import fingerprint
-from verify_core.shared_servers import SharedServer
+from verify_core.shared_servers import SharedServer, has_ended, works_in
 
 MAJOR_VERSION = 16
 USER = DATABASE = "postgres"
 
+_PATIENCE = 600
+"""Seconds, which recovery after a crash may need."""
+_LONGEST_LOG = 1_000_000
 _ROOTS_STAND_IN = "pgserver"
 _SETTINGS = "\nlisten_addresses = ''\nunix_socket_permissions = 0700\ntimezone = 'UTC'\nwork_mem = '32MB'\n"
 
@@ -40,45 +44,59 @@ class EmbeddedServer(SharedServer):
 
     def address(self) -> str | None:
         """The folder of the socket."""
-        deadline = time.monotonic() + 120
-        while (lines := self._postmaster()) is not None:
-            if len(lines) > 7 and lines[7].strip() == "ready":
+        deadline = time.monotonic() + _PATIENCE
+        while (running := self._postmaster()) or (self._child and self._child.poll() is None):
+            if running and len(lines := running[1]) > 7 and lines[7].strip() == "ready":
                 return lines[4]
             if time.monotonic() > deadline:
-                raise ServiceError(f"the database in {self.data} is neither ready nor stopped; see its server.log")
-            time.sleep(0.05)
+                raise ServiceError(f"the embedded database is neither ready nor stopped; see {self._log}")
+            time.sleep(0.005)
         return None
 
-    def _postmaster(self) -> list[str] | None:
-        """The lines of the server's own status file, if its process is alive."""
+    @property
+    def _log(self) -> Path:
+        return self.data / "server.log"
+
+    def _postmaster(self) -> tuple[psutil.Process, list[str]] | None:
+        """The server's process and the lines of its own status file, if it is alive."""
         try:
             lines = (self.data / "postmaster.pid").read_text().splitlines()
             process = psutil.Process(int(lines[0]))
-            alive = process.status() != psutil.STATUS_ZOMBIE and Path(process.cwd()).samefile(self.data)
+            alive = process.name() == "postgres" and works_in(process, self.data)
         except (FileNotFoundError, IndexError, ValueError, psutil.Error):
             return None
         except PermissionError:
             raise ServiceError(f"the database in {self.data} belongs to another user") from None
-        return lines if alive else None
+        return (process, lines) if alive else None
 
     def _start(self) -> str:
+        """Not through pg_ctl, which looks only ten times a second whether the server is ready."""
         if not self.data.exists():
             self._create()
         found = (self.data / "PG_VERSION").read_text().strip()
         if found != str(MAJOR_VERSION):
             raise ServiceError(f"{self.data} is of PostgreSQL {found}, and this program has {MAJOR_VERSION}")
         self._hand_over(self.data)
-        self._end_orphans()
         sockets = self._socket_folder()
+        if (self.data / "postmaster.pid").exists():
+            self._wait_for_orphans()
         for stale in (self.data / "postmaster.pid", sockets / ".s.PGSQL.5432.lock"):
             stale.unlink(missing_ok=True)
-        options = f"-p 5432 -k {shlex.quote(str(sockets))}"
-        self._run("pg_ctl", "start", "--wait", "--timeout=600", "-D", ".", "-l", "server.log", "-o", options)
-        return str(sockets)
+        if self._log.exists() and self._log.stat().st_size > _LONGEST_LOG:
+            self._log.replace(self._log.with_suffix(".log.old"))
+        with self._log.open("ab") as log:
+            self._child = _spawn(self.data, log, "postgres", "-p", "5432", "-k", str(sockets))
+        if address := self.address():
+            return address
+        said = [line.partition("FATAL:")[2].strip() for line in self._log.read_text(errors="replace").splitlines()[-5:]]
+        cause = next(filter(None, reversed(said)), "it ended")
+        raise ServiceError(f"the embedded database failed to start: {cause} (see {self._log})")
 
     def _stop(self) -> None:
-        if self._postmaster():
-            self._run("pg_ctl", "stop", "--wait", "--mode=fast", "-D", ".")
+        if running := self._postmaster():
+            running[0].send_signal(signal.SIGINT)  # PostgreSQL's fast shutdown.
+            if not has_ended(running[0], _PATIENCE):
+                raise ServiceError(f"the embedded database failed to stop; see {self._log}")
 
     def _create(self) -> None:
         """Made beside its place and then moved, so that a killed command leaves no half-made database."""
@@ -86,20 +104,23 @@ class EmbeddedServer(SharedServer):
             shutil.rmtree(abandoned, ignore_errors=True)
         draft = Path(tempfile.mkdtemp(prefix="new-", dir=self.folder))
         self._hand_over(draft)
-        self._run("initdb", "--auth=trust", "--encoding=UTF8", "--locale=C", "-U", USER, "-D", ".", cwd=draft)
+        making = _spawn(draft, subprocess.PIPE, "initdb", "--auth=trust", "--encoding=UTF8", "--locale=C", "-U", USER)
+        said = making.communicate()[0].decode(errors="replace").strip().splitlines()
+        if making.returncode:
+            raise ServiceError(f"the embedded database failed to be made in {self.folder}: {' '.join(said[-4:])}")
         with (draft / "postgresql.conf").open("a") as settings:
             settings.write(_SETTINGS)
         draft.rename(self.data)
 
-    def _end_orphans(self) -> None:
+    def _wait_for_orphans(self) -> None:
         """A killed server's workers notice within moments. None may be left when another starts."""
         orphans = [
             process
             for process in psutil.process_iter(["name"])
-            if process.info["name"] == "postgres" and _works_in(process, self.data)
+            if process.info["name"] == "postgres" and works_in(process, self.data)
         ]
         deadline = time.monotonic() + 30
-        while any(_works_in(process, self.data) for process in orphans):
+        while any(works_in(process, self.data) for process in orphans):
             if time.monotonic() > deadline:
                 raise ServiceError(f"processes of an earlier server still use {self.data}: {orphans}")
             time.sleep(0.05)
@@ -136,30 +157,19 @@ class EmbeddedServer(SharedServer):
                 os.chown(path, owner.pw_uid, owner.pw_gid, follow_symlinks=False)
         folder.chmod(0o700)
 
-    def _run(self, name: str, *arguments: str, cwd: Path | None = None) -> None:
-        owner = self.data.stat() if cwd is None else cwd.stat()
-        root = not os.geteuid()
-        done = subprocess.run(
-            [program(name), *arguments],
-            cwd=cwd or self.data,
-            user=owner.st_uid if root else None,
-            group=owner.st_gid if root else None,
-            extra_groups=[] if root else None,
-            env={key: value for key, value in os.environ.items() if not key.startswith("PG")},
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            check=False,
-        )
-        if done.returncode:
-            raise ServiceError(
-                f"the embedded database failed to {arguments[0] if name == 'pg_ctl' else 'be made'}: "
-                f"{done.stderr.strip()} (see {self.data / 'server.log'})"
-            )
 
-
-def _works_in(process: psutil.Process, folder: Path) -> bool:
-    try:
-        return Path(process.cwd()).samefile(folder)
-    except (psutil.Error, OSError):
-        return False
+def _spawn(data: Path, output: IO[bytes] | int, name: str, *arguments: str) -> subprocess.Popen[bytes]:
+    """As the folder's owner, and in a session of its own: a Ctrl-C is not meant for a server that others use."""
+    owner, root = data.stat(), not os.geteuid()
+    return subprocess.Popen(
+        [program(name), "-D", ".", *arguments],
+        cwd=data,
+        user=owner.st_uid if root else None,
+        group=owner.st_gid if root else None,
+        extra_groups=[] if root else None,
+        env={key: value for key, value in os.environ.items() if not key.startswith("PG")},
+        stdin=subprocess.DEVNULL,
+        stdout=output,
+        stderr=subprocess.STDOUT,
+        start_new_session=True,
+    )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from flows.server import LocalPrefect
+from flows.local_server import RecordingPrefect
 from tests.report.demo_report import look_through
 from tests.support.installation import CHECKOUT, Installation
 from verify_core.version import __version__
@@ -38,7 +38,7 @@ def demo(installed):
 def test_the_demo_from_a_wheel_with_its_own_servers(installed, demo):
     assert "SYNTHETIC DATA" in demo.out
     assert demo.err.count("\n") == 1, demo.err
-    assert LocalPrefect(installed.home / "demo/state/prefect").address() is None
+    assert RecordingPrefect(installed.home / "demo/state/prefect").address() is None
     assert (installed.home / "demo/state/postgres/data").stat().st_uid != 0
     month = installed(*QUERY)
     fine, coarse = (

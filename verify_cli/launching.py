@@ -3,16 +3,18 @@
 import pkgutil
 import sys
 from collections import defaultdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from db.connection import engine_for
-from flows.server import use_prefect
-from tasks.jobs import Tally
+from flows.server import starting_prefect
 from verify_cli.output import say
 from verify_core.config import Config
+from verify_core.starting import lasting
+
+if TYPE_CHECKING:
+    from tasks.jobs import Tally
 
 _MOST_REASONS = {"failed": 20, "missing": 2, "waiting": 2, "done": 2}
 
@@ -25,12 +27,15 @@ def launch(config: Config, title: str, flow_name: str, **parameters: Any) -> int
         *columns, TimeElapsedColumn(), console=console, transient=True, disable=not sys.stderr.isatty()
     ) as bar:
         line = bar.add_task("Starting the database and Prefect", total=None)
-        engine_for(config)
-        use_prefect(config.state)
-        from flows.running import progress
+        with starting_prefect(config.state), lasting():
+            from db.connection import engine_for
 
+            engine_for(config)
+            from flows.running import progress
+
+            flow = pkgutil.resolve_name(flow_name)
         progress.set(lambda done, total: bar.update(line, description=title, completed=done, total=total))
-        state = pkgutil.resolve_name(flow_name)(str(config.path), **parameters, return_state=True)
+        state = flow(str(config.path), **parameters, return_state=True)
         tally = state.result(raise_on_failure=False)
     if isinstance(tally, BaseException):
         raise tally
@@ -39,7 +44,7 @@ def launch(config: Config, title: str, flow_name: str, **parameters: Any) -> int
     return int(tally.failed)
 
 
-def _give_reasons(tally: Tally) -> None:
+def _give_reasons(tally: "Tally") -> None:
     by_state = defaultdict(list)
     for (state, reason), count in tally.reasons.items():
         by_state[str(state)].append(f"{state}{f' ({count} units)' if count > 1 else ''}: {reason}")

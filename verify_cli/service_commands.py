@@ -20,7 +20,7 @@ app = typer.Typer()
 def serve(context: typer.Context) -> None:
     """Verify each cycle when it is due or announced, and sweep, until stopped."""
     from db.connection import engine_for
-    from flows.server import page_of, use_prefect
+    from flows.server import page_of, use_whole_prefect
 
     config = configuration(context)
     if not (config.verifications or config.tracks or config.outlooks):
@@ -29,7 +29,7 @@ def serve(context: typer.Context) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING")
     engine_for(config)
-    url = use_prefect(config.state, config.service.prefect_port, named_only=True)
+    url = use_whole_prefect(config.state, config.service.prefect_port)
     from flows import serving
 
     serving.serve(config, lambda names: say(f"Serving {', '.join(names)}\nPrefect is at {page_of(url)}"))
@@ -66,14 +66,14 @@ def deploy(
 ) -> None:
     """Put the schedules and triggers on a Prefect work pool, for workers to run in place of `serve`."""
     from db.connection import engine_for, require_shared_database
-    from flows.server import use_prefect
+    from flows.server import use_running_prefect
 
     config = configuration(context)
     require_shared_database(config, "a work pool")
     if not os.environ.get("PREFECT_API_URL"):
         raise ConfigError("set PREFECT_API_URL to the Prefect server that the workers use")
     engine_for(config)
-    use_prefect(config.state, named_only=True)
+    use_running_prefect(config.state)
     from flows import deployments
 
     print("\n".join(deployments.deploy(config, pool)))

@@ -3,12 +3,16 @@
 import atexit
 import fcntl
 import socket
+import subprocess
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
+
+import psutil
 
 from verify_core.errors import ServiceError
 
@@ -19,6 +23,7 @@ class SharedServer(ABC):
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._use: IO[bytes] | None = None
+        self._child: subprocess.Popen[bytes] | None = None
         self._threads = threading.Lock()
 
     @abstractmethod
@@ -51,6 +56,8 @@ class SharedServer(ABC):
             except BlockingIOError:
                 return
             self._stop()
+            if self._child:
+                self._child.poll()  # Or it would stay in the system's list of processes for as long as this one.
 
     def _claim(self) -> None:
         """A server on another machine looks dead from here, and starting a second on its files would ruin them."""
@@ -79,3 +86,24 @@ class SharedServer(ABC):
         with self._threads, lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
+
+
+def works_in(process: psutil.Process, folder: Path) -> bool:
+    """Tells a server from a process that has since been given its number."""
+    try:
+        return Path(process.cwd()).samefile(folder)
+    except (psutil.Error, OSError):
+        return False
+
+
+def has_ended(process: psutil.Process, seconds: float) -> bool:
+    """Waits that long for it. One that only awaits collection by its parent has ended."""
+    deadline = time.monotonic() + seconds
+    try:
+        while process.status() != psutil.STATUS_ZOMBIE:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.005)
+    except psutil.NoSuchProcess:
+        pass
+    return True

@@ -52,7 +52,7 @@ def read_arrays(path: Path) -> Arrays:
 
 def cached_arrays(name: str, compute: Callable[[], Arrays]) -> Arrays:
     """The arrays kept under `name`, computed first if they are absent or damaged."""
-    path = _cache_folder() / f"{name}.npz"
+    path = cache_folder() / f"{name}.npz"
     with contextlib.suppress(OSError, *DAMAGED_ARCHIVE):
         return read_arrays(path)
     arrays = compute()
@@ -62,7 +62,7 @@ def cached_arrays(name: str, compute: Callable[[], Arrays]) -> Arrays:
     return arrays
 
 
-def _cache_folder() -> Path:
+def cache_folder() -> Path:
     if chosen := os.environ.get("NWPVERIFY_CACHE"):
         return Path(chosen)
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "nwpverify"

@@ -15,7 +15,7 @@ import pytest
 import yaml
 
 from db.embedded import EmbeddedServer, program
-from flows.server import answers
+from flows.local_server import answers
 from tests.support.commands import Site, spawn
 from tests.support.cycles import CONFIG
 from tests.support.ledgers import errors, stock

@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from db.embedded import EmbeddedServer
+from flows.local_server import LocalPrefect, RecordingPrefect
 from flows.schedules import cron_lines, cycle_due_at
-from flows.server import LocalPrefect
 from tests.support.commands import COMMAND, Site, spawn
 from tests.support.cycles import CONFIG, CYCLE, results, write_cycle, write_observation
 from tests.support.files import HOUR, utc
@@ -50,18 +50,25 @@ def test_serve_starts_its_servers_runs_schedules_and_events_and_stops(tmp_path):
     alone = spawn("notify", "gfs", "2025070100", **here)
     assert (alone.code, "nwpverify serve" in alone.err) == (1, True)
     prefect, postgres = LocalPrefect(tmp_path / "state/prefect"), EmbeddedServer(tmp_path / "state/postgres")
+    # As if a back-fill had begun a moment earlier.
+    recording = RecordingPrefect(prefect.folder)
+    recording.join()
     with running(tmp_path / "log", COMMAND, "serve", **here) as serve:
 
         def logged(text):
             return until(lambda: text in serve.log.read_text(), serve)
 
         logged("sweep: nothing to do")
+        recording.wait()
+        recording.leave()
         site = Site(tmp_path, f"postgresql://postgres@/postgres?host={postgres.address()}")
         write_observation(tmp_path, "2025-07-03")
         for hours in (6, 12):
             write_cycle(tmp_path, CYCLE + hours * HOUR)
         with httpx.Client(base_url=prefect.address(), trust_env=False, timeout=60) as api:
             assert "<html" in api.get(prefect.address().removesuffix("api")).text
+            assert "access-control-allow-origin" not in api.get("/health", headers={"origin": "null"}).headers
+            assert api.get("/block_types/slug/slack-webhook").is_success
             deployment = api.get("/deployments/name/verify-cycle/nwpverify-gfs").json()
             # The server works out the run from the deployment's own schedule; it is only very late.
             past = {"start_time": "2025-07-01T10:00:00Z", "end_time": "2025-07-01T11:00:00Z"}

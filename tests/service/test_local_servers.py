@@ -1,0 +1,48 @@
+"""The servers in the state folder, started by commands that find it as a crash has left it."""
+
+import json
+import os
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from db.embedded import EmbeddedServer
+from flows.local_server import RecordingPrefect
+from tests.support.commands import spawn
+from tests.support.cycles import CONFIG, write_cycle, write_observation
+from tests.support.ledgers import RUN
+from tests.support.processes import without_prefect
+from verify_core.errors import ServiceError
+
+
+def test_a_lone_run_starts_over_what_was_cut_short_records_every_task_and_stops(tmp_path, prefect_url):
+    (tmp_path / "verify.toml").write_text(CONFIG)
+    write_cycle(tmp_path)
+    write_observation(tmp_path, "2025-07-02")
+    prefect = RecordingPrefect(tmp_path / "state/prefect")
+    prefect.folder.mkdir(parents=True)
+    (prefect.folder / "server.json").write_text(json.dumps({"pid": os.getpid(), "url": prefect_url}))
+    (prefect.folder.parent / "migrated-by").write_text("")
+    history = prefect.folder.parent / "prefect.db"
+    history.write_text("half made")
+    assert spawn(*RUN, cwd=tmp_path, env=without_prefect()).out.endswith("1 scored, 1 waiting\n")
+    assert (prefect.address(), EmbeddedServer(tmp_path / "state/postgres").address()) == (None, None)
+    with closing(sqlite3.connect(history)) as recorded:
+        states = recorded.execute("SELECT state_type FROM flow_run UNION ALL SELECT state_type FROM task_run")
+        assert states.fetchall() == [("COMPLETED",)] * 4
+
+
+def test_the_database_starts_despite_a_stale_process_number_and_says_why_when_it_cannot(tmp_path):
+    server = EmbeddedServer(tmp_path)
+    server.join()
+    status = (server.data / "postmaster.pid").read_text()
+    server.leave()
+    (server.data / "postmaster.pid").write_text(f"{os.getpid()}\n" + status.partition("\n")[2])
+    assert (server.address(), server.join()) == (None, status.splitlines()[4])
+    server.leave()
+    with (server.data / "postgresql.conf").open("a") as settings:
+        settings.write("no_such_setting = 1\n")
+    with pytest.raises(ServiceError, match=r"failed to start: configuration file .* contains errors"):
+        server.join()
+    server.leave()
