@@ -5,9 +5,19 @@ from datetime import datetime
 from sqlalchemy import Connection, func, select
 from sqlalchemy.dialects.postgresql import insert
 
+from db.extract_index import Series
 from db.schema import cycles, units
 from verify_core.config.outlook_resolved import Outlook
+from verify_core.matching.sources import Source
 from verify_core.outlook.summing import model_name
+
+SUSPECT = "its values are suspect"
+"""Starts the reason of a unit that was scored all the same."""
+
+
+def extract_series(outlook: Outlook, source: Source, cycle: datetime | None) -> Series:
+    """Where the extracts of a source's cycle, or of observations, are listed."""
+    return Series(source.name, source.variable.name, outlook.section.against if cycle else "", cycle)
 
 
 def note_cycle(connection: Connection, outlook: Outlook, cycle: datetime, seen: str | None, fault: str = "") -> None:

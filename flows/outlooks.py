@@ -1,4 +1,4 @@
-"""The flows that verify the Wednesday extended-range forecast and the monthly seasonal one."""
+"""The flows that verify the Wednesday extended-range forecast, the monthly seasonal one, and series."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -15,7 +15,8 @@ from flows.concluding import conclude
 from flows.running import run_jobs
 from flows.schedules import cron_lines, cycle_due_at
 from tasks.jobs import Tally
-from tasks.outlook_tasks import verify_outlook
+from tasks.outlook_series import SeriesJob
+from tasks.outlook_tasks import verify_outlook, verify_series
 from tasks.outlooks import OutlookJob
 from verify_core.config import Config, load_config
 from verify_core.config.outlook_resolved import Outlook
@@ -34,6 +35,14 @@ def erf(config: str, name: str | None = None, cycles: list[str] | None = None, f
 def seasonal(config: str, name: str | None = None, cycles: list[str] | None = None, force: bool = False) -> State[Any]:
     """Verify seasonal cycles: by default, the latest that has files."""
     return _verify(load_config(config), "seasonal", name, cycles, force)
+
+
+@flow(name="series", persist_result=False)
+def series(config: str, models: list[str] | None = None, force: bool = False) -> State[Any]:
+    """Verify tables of years, index series and onsets: all, or those of some models."""
+    loaded = load_config(config)
+    chosen = [found.name for found in loaded.series if not models or found.model in models]
+    return conclude(loaded, run_series(loaded, [SeriesJob(config, n, "all" if force else "failed") for n in chosen]))
 
 
 def _verify(config: Config, kind: str, name: str | None, cycles: list[str] | None, force: bool) -> State[Any]:
@@ -59,6 +68,10 @@ def run_outlooks(config: Config, jobs: Sequence[OutlookJob]) -> dict[OutlookJob,
             with suppress(DBAPIError, VerifyError), engine_for(config).begin() as connection:
                 note_cycle(connection, config.outlook(job.outlook_name), job.cycle, None, tally.faults[0])
     return tallies
+
+
+def run_series(config: Config, jobs: Sequence[SeriesJob]) -> dict[SeriesJob, Tally]:
+    return run_jobs(config, jobs, [verify_series])
 
 
 def described_outlooks(config: Config) -> Iterator[dict[str, Any]]:

@@ -8,11 +8,11 @@ from prefect.client.schemas.objects import State
 from db.connection import engine_for, try_to_hold
 from db.status import count_failed
 from flows.concluding import conclude
-from flows.outlooks import run_outlooks
+from flows.outlooks import run_outlooks, run_series
 from flows.running import run_cycles, run_jobs
 from flows.storms import run_tracks
 from tasks.jobs import Tally
-from tasks.outlook_tasks import find_due_outlooks, find_failed_outlooks
+from tasks.outlook_tasks import find_due_outlooks, find_due_series, find_failed_outlooks, find_failed_series
 from tasks.sweep_tasks import find_due_jobs, find_failed_jobs, find_revisions, remove_old_extracts, revise_observations
 from verify_core.config import load_config
 from verify_core.periods import Period, parse_date
@@ -31,6 +31,7 @@ def sweep(config: str, give_way: bool = False) -> State[Any]:
         tallies: dict[object, Tally] = {revision: tally for revision, tally in revised.items() if tally.failed}
         tallies.update(run_cycles(loaded, find_due_jobs(config)).items())
         tallies.update(run_outlooks(loaded, find_due_outlooks(config)).items())
+        tallies.update(run_series(loaded, find_due_series(config) if loaded.series else []).items())
         tallies.update(run_tracks(loaded, loaded.tracks).items())
         removed = remove_old_extracts(config) if loaded.service.keep_extracts_days else 0
     with engine_for(loaded).connect() as connection:
@@ -52,5 +53,6 @@ def rerun(
     tallies: dict[object, Tally] = {}
     tallies.update(run_cycles(loaded, find_failed_jobs(config, models or [], period)).items())
     tallies.update(run_outlooks(loaded, find_failed_outlooks(config, models or [], period)).items())
+    tallies.update(run_series(loaded, find_failed_series(config, models or []) if loaded.series else []).items())
     tallies.update(run_tracks(loaded, loaded.tracks).items())
     return conclude(loaded, tallies)

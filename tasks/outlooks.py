@@ -5,28 +5,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import Connection
-
 from db.connection import engine_for, lock, share_store
-from db.extract_index import Series, read_extracts, write_extracts
-from db.ledger import Basis, Batch, Change, Results, Unit, forget_unscored, keep_settings, read_units, write_changes
-from db.outlook_cycles import failed_cycles, note_cycle, read_cycles
+from db.extract_index import read_extracts, write_extracts
+from db.ledger import Batch, forget_unscored, keep_settings, read_units
+from db.outlook_cycles import extract_series, failed_cycles, note_cycle, read_cycles
 from tasks.jobs import Tally
+from tasks.outlook_units import UnitWriter
 from verify_core.config import Config, load_config
 from verify_core.config.outlook_resolved import Outlook
-from verify_core.errors import InputError
 from verify_core.grids import Grid
 from verify_core.matching.extraction import Effort, Extract, Extraction
 from verify_core.matching.extracts import LostExtractError
 from verify_core.matching.listings import Listing
 from verify_core.matching.pairing import grid_label
 from verify_core.matching.sources import Source
-from verify_core.outlook.cycles import OutlookUnit, cycle_units
+from verify_core.outlook.cycles import cycle_units
 from verify_core.outlook.looks import Look
 from verify_core.periods import Period
 from verify_core.windows import Window, show_time
-
-_KEPT = "; its earlier results are kept"
 
 
 @dataclass(frozen=True)
@@ -66,7 +62,7 @@ class _Run:
     """Whether no extract waits for time alone to pass."""
 
     def verify(self) -> Tally:
-        outlook, cycle, tally = self.outlook, self.job.cycle, Tally()
+        outlook, cycle = self.outlook, self.job.cycle
         with engine_for(self.config).begin() as connection:
             # Held from before the files are looked at, so that the last run to write is the last to have looked.
             lock(connection, outlook.name, cycle)
@@ -75,17 +71,28 @@ class _Run:
             by_model = defaultdict(list)
             for unit in cycle_units(outlook, cycle, self.config.store, self._refresh):
                 by_model[unit.model].append(unit)
+            section = outlook.section
+            writer = UnitWriter(
+                self.settings,
+                section.weights,
+                grid_label(section.grid),
+                forced=self.job.effort == "all",
+                last_try=self.effort == "lost",
+            )
             for model, units in by_model.items():
-                self._write(connection, Batch(model, cycle, outlook.variable, outlook.section.against), units, tally)
+                batch = Batch(model, cycle, outlook.variable, section.against)
+                lock(connection, batch)
+                known = read_units(connection, batch)
+                writer.write(connection, batch, units, known)
+                forget_unscored(connection, batch, known.keys() - {unit.window for unit in units})
             note_cycle(connection, outlook, cycle, seen if self.settled else None)
-        return tally
+        return writer.tally
 
     def _refresh(
         self, source: Source, cycle: datetime | None, targets: Mapping[Window, Grid | None]
     ) -> Mapping[Window, Extract]:
         """In a transaction of its own, so that what is extracted stays so if the job dies."""
-        against = self.outlook.section.against if cycle else ""
-        series = Series(source.name, source.variable.name, against, cycle)
+        series = extract_series(self.outlook, source, cycle)
         with engine_for(self.config).begin() as connection:
             lock(connection, series)
             known = read_extracts(connection, series, targets)
@@ -94,41 +101,6 @@ class _Run:
             write_extracts(connection, series, {w: e for w, e in current.items() if e != known.get(w)})
         self.settled &= all(extract.seen for extract in current.values())
         return current
-
-    def _write(self, connection: Connection, batch: Batch, units: Sequence[OutlookUnit], tally: Tally) -> None:
-        lock(connection, batch)
-        known, changes = read_units(connection, batch), []
-        for unit in units:
-            old = known.get(unit.window)
-            change = self._change(unit, old)
-            if change.results or not old or (old.state, old.reason) != (change.state, change.reason):
-                changes.append(change)
-            tally.states[change.state] += 1
-            tally.scored += change.results is not None
-            if change.reason:
-                tally.reasons[change.state, change.reason] += 1
-        write_changes(connection, batch, changes)
-        forget_unscored(connection, batch, known.keys() - {unit.window for unit in units})
-
-    def _change(self, unit: OutlookUnit, old: Unit | None) -> Change:
-        before = old.basis if old else None
-        if unit.state != "done":
-            return Change(unit.window, unit.state, unit.reason + (_KEPT if before else ""))
-        basis = Basis(unit.forecast, unit.observation, self.settings)
-        if basis == before and self.job.effort != "all":
-            return Change(unit.window, "done", unit.reason, "its inputs are as they were")
-        try:
-            families = unit.sums()
-        except InputError as fault:
-            if isinstance(fault, LostExtractError) and self.effort != "lost":
-                raise
-            return Change(unit.window, "failed", f"{fault}{_KEPT if before else ''}")
-        section = self.outlook.section
-        results = Results(basis, families, unit.members, section.weights, grid_label(section.grid))
-        why = "forced" if basis == before else "its inputs, its climate or the settings changed"
-        return Change(
-            unit.window, "done", unit.reason, f"scored again: {why}" if before else "scored for the first time", results
-        )
 
 
 def due_outlook_jobs(config: Config) -> list[OutlookJob]:

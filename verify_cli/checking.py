@@ -22,10 +22,13 @@ def check_configuration(config: Config) -> int:
         engine_for(config)
     print("database: " + ("reached by its URL" if config.database else f"embedded, in {config.state}"))
     outlooks = config.outlooks
-    if not (config.verifications or outlooks or config.tracks):
+    if not (config.verifications or outlooks or config.series or config.tracks):
         print("warning: there is no [[verify]] section, so nothing would be scored")
     for outlook in outlooks:
         print(f"\n{outlook.name}: files for {len(Look(outlook).cycles())} cycles")
+    for series in config.series:
+        sizes = (len(source.files()) for source in (series.forecast, series.observation))
+        print("\n{}: {} forecast files, {} observation files".format(series.name, *sizes))
     for section in config.tracks:
         counts = (len(files_of(patterns, config.path.parent)) for patterns in (section.forecast, section.best))
         print("\ntracks against {}: {} forecast files, {} best-track files".format(section.name, *counts))

@@ -1,6 +1,5 @@
 """Commands that find the onset and the spells of the monsoon in daily rain."""
 
-from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -72,18 +71,13 @@ def onset(
     from verify_core.outlook.archives import Archive
     from verify_core.outlook.listings import onset_rows
     from verify_core.outlook.onset import OnsetRule
+    from verify_core.outlook.spans import parse_month_day
     from verify_core.variables import RAIN
 
     if bool(forecast) == bool(observed):
         raise ConfigError("give either --forecast or --observed; `hindcast` compares the two lists")
-    if 0 < watch_days < dry_days:
-        raise ConfigError(f"a dry spell of {dry_days} days cannot be seen in {watch_days} --watch-days")
-    try:
-        first = date.fromisoformat(f"2001-{earliest}")
-    except ValueError:
-        raise ConfigError(f"'{earliest}' is not a month and day such as 05-10") from None
     where = _one_region(region, box)
-    rule = OnsetRule((first.month, first.day), days, wet_mm, mean_mm, watch_days, dry_days)
+    rule = OnsetRule(parse_month_day(earliest), days, wet_mm, mean_mm, watch_days, dry_days)
     archive = Archive.of(side_of(str(forecast or observed), file_format, field, units, missing), RAIN)
     column = "forecast_onset" if forecast else "observed_onset"
     rows = list(onset_rows(archive if forecast else archive.observations(), where, rule, column))

@@ -51,7 +51,7 @@ def hindcast(
     from verify_cli.outlook_tables import HEADLINES, print_strata
     from verify_core.outlook.departures import parse_limits
     from verify_core.outlook.hindcasts import Pairs, hindcast_scores
-    from verify_core.outlook.maps import write_maps
+    from verify_core.outlook.maps import hindcast_maps, write_maps
     from verify_core.outlook.strata import parse_strata
     from verify_core.outlook.studies import Study
     from verify_core.outlook.years import TableChoice
@@ -94,7 +94,8 @@ def hindcast(
     if not any(rows.values()):
         raise InputError("there is nothing to score: too few years, none in the strata, or no such score of this input")
     if maps:
-        write_maps(maps, mapped, scores_named(listed(scores)), intervals=map_intervals)
+        every = [hindcast_maps(pairs, scores_named(listed(scores)), intervals=map_intervals) for pairs in mapped]
+        write_maps(maps, every, intervals=map_intervals)
     print_strata(rows, form)
     if brief:
         say("These are the main scores. Name others with --scores, or have all with --format csv.")

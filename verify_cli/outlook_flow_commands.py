@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from verify_cli.options import Cycle, Force, LastCycle, configuration
+from verify_cli.options import Cycle, Force, LastCycle, Models, configuration, listed
 from verify_core.errors import ConfigError
+from verify_core.names import suggestion
 from verify_core.windows import parse_time, show_time
 
 if TYPE_CHECKING:
@@ -28,6 +29,20 @@ def seasonal(
 ) -> None:
     """Verify a seasonal cycle's months and seasons, or an index."""
     raise typer.Exit(run_outlook(configuration(context), "seasonal", name, cycle, to, force))
+
+
+@app.command()
+def series(context: typer.Context, models: Models = None, force: Force = False) -> None:
+    """Verify the configured tables of years, index series such as the MJO's, and onsets."""
+    from verify_cli.launching import launch
+
+    config = configuration(context)
+    known = [found.model for found in config.series]
+    if not known:
+        raise ConfigError(f"{config.path} has no [[series]] or [[onset]] section")
+    for name in set(listed(models)) - set(known):
+        raise ConfigError(f"no [[series]] or [[onset]] section lists '{name}'; {suggestion(name, known)}")
+    raise typer.Exit(launch(config, "series", "flows.outlooks:series", models=listed(models), force=force))
 
 
 def run_outlook(config: "Config", kind: str, name: str | None, cycle: str, to: str | None, force: bool) -> int:

@@ -9,7 +9,7 @@ from verify_cli.options import Format, OutputFormat, Scores, configuration, list
 from verify_cli.output import say
 from verify_cli.querying import frame_of, pooled_rows
 from verify_cli.selecting import Filters, filtered, selection_of
-from verify_core.errors import InputError
+from verify_core.errors import ConfigError, InputError
 from verify_core.version import __version__
 
 app = typer.Typer()
@@ -68,8 +68,11 @@ def export(
 @filtered()
 def stratify(
     context: typer.Context,
-    strata: Annotated[list[str], typer.Argument(metavar="FILE|NAME=LIST...", help="Lists of dates or years.")],
     filters: Filters,
+    strata: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[NAME|FILE|NAME=LIST]...", help="Lists of dates or years; by default, all [strata]."),
+    ] = None,
     scores: Scores = None,
     form: Format = OutputFormat.TABLE,
 ) -> None:
@@ -80,7 +83,9 @@ def stratify(
     from verify_cli.outlook_tables import print_strata
     from verify_core.outlook.strata import parse_strata
 
-    groups, config = parse_strata(strata), configuration(context)
+    config = configuration(context)
+    if not (groups := parse_strata(strata or config.strata, config)):
+        raise ConfigError(f"give strata, such as el-nino=1997,2002, or name some under [strata] in {config.path}")
     with snapshot(config) as connection:
         selection = selection_of(config, connection, filters)
         rows = [score_rows(config, connection, stratified(connection, selection, g), listed(scores)) for g in groups]

@@ -23,7 +23,7 @@ def serve(context: typer.Context) -> None:
     from flows.server import page_of, use_whole_prefect
 
     config = configuration(context)
-    if not (config.verifications or config.tracks or config.outlooks):
+    if not (config.verifications or config.tracks or config.outlooks or config.series):
         raise ConfigError(f"{config.path} asks for no verification, so there is nothing to serve")
     # Until the runner takes over, a signal must still stop the servers that have been started.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

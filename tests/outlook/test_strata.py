@@ -25,3 +25,17 @@ def test_fss_is_pooled_within_each_spell(site):
         f, o = (days >= 20).swapaxes(0, 1)
         expected = 2 * (f & o).sum() / (f.sum() + o.sum())
         assert result.value("fss", stratum=name, cases=len(days)) == pytest.approx(expected)
+
+    assert site("stratify").code == 2
+    named = '\n[strata]\nspells = "s.csv"\nwet = [2025-07-02, "2025-07-03..2025-07-03"]\nenso = 2025\n'
+    site.config.write_text(site.config.read_text() + named)
+    every = site("stratify", "--score", "fss", "--format", "csv")
+    assert [(r["stratum"], int(r["cases"])) for r in every.rows] == [
+        ("active", 2),
+        ("break", 1),
+        ("wet", 2),
+        ("enso", 3),
+    ]
+    wet = site("stratify", "wet", "--score", "fss", "--format", "csv")
+    assert wet.value("fss") == result.value("fss", stratum="active")
+    assert "did you mean 'enso'" in site("stratify", "ens").err

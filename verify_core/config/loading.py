@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from verify_core.config.outlook_resolving import resolve_outlooks
+from verify_core.config.outlook_resolving import check_distinct, resolve_outlooks, resolve_series
 from verify_core.config.resolved import Config
 from verify_core.config.resolving import Resolver, within
 from verify_core.config.schema import ConfigFile
@@ -36,18 +36,21 @@ def _resolved(path: Path, text: str, database: str | None) -> Config:
     state = path.parent / Path(file.state).expanduser()
     resolver = Resolver(file, path.parent, state)
     check_tracks(file.tracks, path.parent)
-    verifications = resolver.verifications()
-    return Config(
+    config = Config(
         path=path,
         state=state,
         database=database or file.database,
         models=resolver.models,
-        verifications=verifications,
-        outlooks=resolve_outlooks(file, resolver, path.parent, verifications),
+        verifications=resolver.verifications(),
+        outlooks=resolve_outlooks(file, resolver, path.parent),
+        series=resolve_series(file, resolver, path.parent),
+        strata={name: tuple(map(str, items)) for name, items in file.strata.items()},
         service=file.service,
         reports=file.reports,
         tracks=tuple(file.tracks),
     )
+    check_distinct(config)
+    return config
 
 
 def _parsed(text: str) -> ConfigFile:

@@ -1,15 +1,18 @@
-"""The [[erf]] and [[seasonal]] sections: models verified against the climate of their own hindcasts."""
+"""The sections of outlooks, which are verified against climate: [[erf]], [[seasonal]], [[series]] and [[onset]]."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from verify_core.config.section import Hour, OneOrMore, Section, Text
+from verify_core.outlook.onset import USUAL_REGION, OnsetRule
 from verify_core.outlook.spans import Span, parse_days
 from verify_core.regions import DEFAULT_REGIONS
 from verify_core.windows import RAIN_DAY_ENDS
 
 _Count = Annotated[int, Field(ge=0, le=60)]
+_Years = Annotated[list[Annotated[int, Field(ge=1800, le=2200)]], Field(min_length=2, max_length=2)]
+_Amount = Annotated[float, Field(ge=0)]
 
 
 class OutlookSection(Section):
@@ -18,7 +21,7 @@ class OutlookSection(Section):
     models: OneOrMore[Text] = Field(min_length=1)
     variable: str
     against: str
-    hindcast_years: list[Annotated[int, Field(ge=1800, le=2200)]] = Field(min_length=2, max_length=2)
+    hindcast_years: _Years
     hindcasts: dict[str, OneOrMore[Text]] = {}
     least_years: Annotated[int, Field(ge=2)] = 5
     length_days: Annotated[int, Field(gt=0, le=800)]
@@ -57,3 +60,39 @@ class SeasonalSection(OutlookSection):
     months: _Count = 3
     window_ends: Hour = 0
     forecast_ends: Hour | None = 0
+    start_months: OneOrMore[Text] = ["jan-dec"]
+    """Those in which `status` expects a start."""
+
+
+class SeriesSection(Section):
+    """Tables of years, or series of an index. The keys are the options of `hindcast`."""
+
+    models: OneOrMore[Text] = Field(min_length=1)
+    variable: Text
+    """Any name; results are stored under it."""
+    against: str
+    forecast_field: Text | None = None
+    observed_field: Text | None = None
+    months: Text | None = None
+    regions: OneOrMore[Text] = []
+    normal_years: _Years | None = None
+    departure_limits: Text | list[float] | None = None
+    tolerance: _Amount | None = None
+
+
+class OnsetSection(Section):
+    """The onset in models' daily rain. The rule's keys are the options of `onset`."""
+
+    models: OneOrMore[Text] = Field(min_length=1)
+    variable: Text = "onset"
+    against: str
+    observed_field: Text | None = None
+    region: Text = USUAL_REGION
+    starts: Annotated[list[Text], Field(min_length=2, max_length=2)] | None = None
+    tolerance: _Amount | None = None
+    earliest: Text = "{:02d}-{:02d}".format(*OnsetRule.earliest)
+    days: Annotated[int, Field(ge=1)] = OnsetRule.days
+    wet_mm: _Amount = OnsetRule.wet_mm
+    mean_mm: _Amount = OnsetRule.mean_mm
+    watch_days: Annotated[int, Field(ge=0)] = OnsetRule.watch_days
+    dry_days: Annotated[int, Field(ge=1)] = OnsetRule.dry_days

@@ -1,4 +1,4 @@
-"""The [[erf]] and [[seasonal]] sections as the product uses them: names looked up, and periods worked out."""
+"""The sections of outlooks as the product uses them: names looked up, and periods worked out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,14 +7,15 @@ from functools import cached_property
 from typing import Any
 
 from verify_core.comparing import Comparison
-from verify_core.config.outlook import ErfSection, OutlookSection
+from verify_core.config.outlook import ErfSection, OnsetSection, OutlookSection, SeasonalSection, SeriesSection
 from verify_core.fingerprints import fingerprint
 from verify_core.matching.pairing import grid_label
 from verify_core.matching.sources import Source
 from verify_core.outlook.departures import Limits
 from verify_core.outlook.indices import Index
+from verify_core.outlook.onset import OnsetRule
 from verify_core.outlook.spans import Span, parse_months, same_start, season_span
-from verify_core.regions import DOMAIN
+from verify_core.regions import DOMAIN, Region
 from verify_core.statistics.summing import SCORING_VERSION
 from verify_core.variables import Variable
 from verify_core.windows import HOUR, Window
@@ -95,6 +96,12 @@ class Outlook:
         seasons = [season_span(cycle, parse_months(season)) for season in section.seasons]
         return list(dict.fromkeys([*section.days(), *months[: section.months], *filter(is_held, seasons)]))
 
+    @property
+    def start_months(self) -> set[int]:
+        """The months in which a seasonal model should start."""
+        listed = self.section.start_months if isinstance(self.section, SeasonalSection) else []
+        return {month for text in listed for month in parse_months(text)}
+
     @cached_property
     def settings(self) -> dict[str, Any]:
         """Everything besides the extracts that decides a unit's results."""
@@ -109,3 +116,40 @@ class Outlook:
             "departure_limits": list(self.departure_limits),
             "hindcast_years": self.section.hindcast_years,
         }
+
+
+@dataclass(frozen=True)
+class Onset:
+    region: Region
+    rule: OnsetRule
+    starts: tuple[tuple[int, int], ...]
+    """The month and day of the first and the last start to verify, if they were given."""
+
+
+@dataclass(frozen=True)
+class SeriesOutlook:
+    """One model of a [[series]] or an [[onset]] section. It has no map, and all its years are looked at together."""
+
+    section: SeriesSection | OnsetSection
+    forecast: Source
+    observation: Source
+    onset: Onset | None = None
+
+    @property
+    def model(self) -> str:
+        return self.forecast.name
+
+    @property
+    def variable(self) -> str:
+        return self.section.variable
+
+    @property
+    def name(self) -> str:
+        return f"{self.model} {self.variable} against {self.observation.name}"
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """Everything besides the values that decides a unit's results."""
+        keys = self.section.model_dump(exclude={"models", "variable", "against", "regions"}, exclude_none=True)
+        kind = "onset" if self.onset else "series"
+        return {"scoring_version": SCORING_VERSION, "outlook_version": OUTLOOK_VERSION, kind: keys}

@@ -10,7 +10,7 @@ from typing import Any
 
 from verify_core.climatology import Climatology
 from verify_core.comparing import Comparison
-from verify_core.config.outlook_resolved import Outlook
+from verify_core.config.outlook_resolved import Outlook, SeriesOutlook
 from verify_core.config.reports import ReportsSection
 from verify_core.config.service import ServiceSection
 from verify_core.config.tracks import TracksSection
@@ -141,6 +141,9 @@ class Config:
     models: Mapping[str, Model]
     verifications: tuple[Verification, ...]
     outlooks: tuple[Outlook, ...]
+    series: tuple[SeriesOutlook, ...]
+    strata: Mapping[str, tuple[str, ...]]
+    """Years, dates, ranges and tables' paths, as they were given."""
     service: ServiceSection
     reports: ReportsSection
     tracks: tuple[TracksSection, ...]
@@ -181,6 +184,12 @@ class Config:
         for outlook in self.outlooks:
             if outlook.name == name:
                 return outlook
+        raise ConfigError(f"{self.path} no longer asks for {name}")
+
+    def series_named(self, name: str) -> SeriesOutlook:
+        for series in self.series:
+            if series.name == name:
+                return series
         raise ConfigError(f"{self.path} no longer asks for {name}")
 
     def outlooks_of(self, kind: str, name: str | None = None) -> list[Outlook]:

@@ -1,10 +1,11 @@
 """The keys of the configuration file and the values that each may have."""
 
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
-from verify_core.config.outlook import ErfSection, SeasonalSection
+from verify_core.config.outlook import ErfSection, OnsetSection, SeasonalSection, SeriesSection
 from verify_core.config.presets import PRESETS
 from verify_core.config.regions import RegionSection
 from verify_core.config.reports import ReportsSection
@@ -91,4 +92,7 @@ class ConfigFile(Section):
     verify: list[VerifySection] = []
     erf: list[ErfSection] = []
     seasonal: list[SeasonalSection] = []
+    series: list[SeriesSection] = []
+    onset: list[OnsetSection] = []
+    strata: dict[str, OneOrMore[int | date | str]] = {}
     tracks: list[TracksSection] = []

@@ -45,7 +45,8 @@ class Archive:
     records: tuple[Record, ...]
 
     @classmethod
-    def of(cls, side: Side, variable: Variable) -> "Archive":
+    def of(cls, side: Side, variable: Variable, cycle: datetime | None = None) -> "Archive":
+        """With a `cycle`, that start alone, to which the records that name none belong."""
         held = [record for file in side.files for record in scanned(file, None, side.reading.format)]
         names = {record.name for record in held}
         if held and all(record.category for record in held):
@@ -55,7 +56,10 @@ class Archive:
             return cls(side, variable, tuple(_timed(held, variable, side)))
         if not side.reading.field and len(names) == 1 and not held[0].quantity:
             side = replace(side, reading=replace(side.reading, field=names.pop()))
-        return cls(side, variable, tuple(_timed(side.records(variable), variable, side)))
+        records = side.records(variable)
+        if cycle:
+            records = [replace(record, cycle=cycle) for record in records if record.cycle in (None, cycle)]
+        return cls(side, variable, tuple(_timed(records, variable, side)))
 
     @property
     def name(self) -> str:
@@ -86,6 +90,9 @@ class Archive:
         if len({record.member for record in self.records}) > 1 or self.has_probabilities:
             raise FileError(self.records[0].path, "it holds members or probabilities; an observation has one value")
         return replace(self, records=tuple(replace(record, cycle=None) for record in self.records))
+
+    def within(self, period: Window) -> "Archive":
+        return replace(self, records=tuple(r for r in self.records if period.start <= r.window.end <= period.end))
 
     def of_season(self, months: tuple[int, ...]) -> "Archive":
         """One stamp a year, within these months or on 1 January, is taken to stand for them."""

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property, partial
-from typing import Literal
 
 import numpy as np
 
-from verify_core.arrays import Floats
+from verify_core.arrays import Floats, Integers
 from verify_core.config.outlook_resolved import Outlook, Sources
 from verify_core.errors import FileError
 from verify_core.fields import Field
@@ -20,35 +19,19 @@ from verify_core.matching.pairing import keeping_grid, verification_grid
 from verify_core.matching.regridding import regrid
 from verify_core.matching.sources import Source
 from verify_core.outlook.areas import Areas
+from verify_core.outlook.hindcasts import at_points
+from verify_core.outlook.plausibility import contradiction
 from verify_core.outlook.samples import Sample, padded
-from verify_core.outlook.spans import Span
-from verify_core.outlook.summing import Method, as_rows, mean_sums, model_name, point_sums
+from verify_core.outlook.spans import Span, short_of_midnight
+from verify_core.outlook.summing import Method, Part, as_rows, mean_sums, model_name, point_sums
+from verify_core.outlook.units import OutlookUnit, State
 from verify_core.regions import DOMAIN
 from verify_core.statistics.sums import Rows, Sums
 from verify_core.variables import RAIN
 from verify_core.windows import Window
 
-State = Literal["done", "waiting", "failed", "missing"]
-
 Refresh = Callable[[Source, datetime | None, Mapping[Window, Grid | None]], Mapping[Window, Extract]]
 """Brings the extracts of a source's cycle, or of observations, up to date, and remembers them for the next time."""
-
-
-@dataclass(frozen=True)
-class OutlookUnit:
-    model: str
-    """A model or the multi-model ensemble, with `-corrected` after it once its bias is taken out."""
-    window: Window
-    state: State
-    reason: str = ""
-    """Why it cannot be scored, or what its scores lack."""
-    forecast: str = ""
-    """The fingerprint of its forecasts and hindcasts."""
-    observation: str = ""
-    """The fingerprint of its observation and those of the hindcast years."""
-    members: int = 0
-    sums: Callable[[], list[Rows[Sums]]] = list
-    """Left to the caller, who need not ask if the fingerprints are unchanged. It may raise InputError."""
 
 
 @dataclass(frozen=True)
@@ -113,11 +96,11 @@ def _units(
     now, *others = years
     window = outlook.forecast_window(span, now.start, outlook.sources[0].variable)
     if span.monthly:
-        # Periods go by the date on which a window ends, and June must not count as July.
-        months = span.window(now.start, RAIN, 0)
-        window = Window(months.start, months.end - timedelta(minutes=1))
+        window = short_of_midnight(span.window(now.start, RAIN, 0))
     if blocked := _blocked(now, models):
-        yield from (OutlookUnit(model_name(name, corrected), window, *blocked) for corrected in (False, True))
+        yield from (
+            OutlookUnit(model_name(name, corrected), now.start, window, *blocked) for corrected in (False, True)
+        )
         return
     usable = [year for year in others if not _blocked(year, models)]
     state, reason = _climate_state(others, usable, models, outlook.section.least_years)
@@ -125,6 +108,7 @@ def _units(
     scorer = _Scorer(outlook, store, span, used, models)
     raw = OutlookUnit(
         name,
+        now.start,
         window,
         "done",
         reason if state == "done" else f"not compared with climate: {reason}",
@@ -132,12 +116,19 @@ def _units(
         observation=fingerprint([[extract.name for extract in year.observed] for year in used]),
         members=sum(now.forecasts[model][0].members for model in models),
         sums=partial(scorer.sums, corrected=False),
+        warning=scorer.warning,
+        at_points=None if outlook.index else partial(scorer.at_points, corrected=False),
     )
     yield raw
     if state == "done":
-        yield replace(raw, model=model_name(name, True), sums=partial(scorer.sums, corrected=True))
+        yield replace(
+            raw,
+            model=model_name(name, True),
+            sums=partial(scorer.sums, corrected=True),
+            at_points=None if outlook.index else partial(scorer.at_points, corrected=True),
+        )
     else:
-        yield OutlookUnit(model_name(name, True), window, state, reason)
+        yield OutlookUnit(model_name(name, True), now.start, window, state, reason)
 
 
 def _blocked(year: _Year, models: Sequence[str]) -> tuple[State, str] | None:
@@ -171,9 +162,7 @@ class _Scorer:
     models: Sequence[str]
 
     def sums(self, *, corrected: bool) -> list[Rows[Sums]]:
-        outlook, variable = self.outlook, self.outlook.sources[0].variable
-        method = Method(corrected, rain=variable == RAIN, departure_limits=outlook.departure_limits)
-        hindcast = self.years[0].start.year in outlook.years
+        outlook, method, hindcast = self.outlook, self._method(corrected), self._is_hindcast
         loaded = [self._sample(place) for place in range(len(outlook.sources))]
         means = [areas.means(sample.at(areas.cells)) for _, areas, sample in loaded]
         if outlook.index:
@@ -193,6 +182,31 @@ class _Scorer:
         points = point_sums(sample.at(areas.cells).case(0, hindcast=hindcast), areas, method)
         of_means = mean_sums(means[0].case(0, hindcast=hindcast), method)
         return [*outlook.comparison.sums(forecast, observed), *as_rows([*points, *of_means], areas.names)]
+
+    def at_points(self, *, corrected: bool) -> tuple[Grid, Integers, list[Part]]:
+        grid, areas, sample = self._sample(0)
+        case = sample.at(areas.cells).case(0, hindcast=self._is_hindcast)
+        return grid, areas.cells, at_points(case, Areas.apart(len(areas.cells)), self._method(corrected))
+
+    def warning(self) -> str:
+        return self._warning
+
+    @cached_property
+    def _warning(self) -> str:
+        """Each model is judged by itself, and so its ensemble need not be."""
+        if self.outlook.sources[0].variable != RAIN or len(self.models) > 1:
+            return ""
+        names = (self.models[0], self.outlook.section.against)
+        found = contradiction(self._sample(0)[2], names, seasonal=True)
+        return found and f"{found}; give the right ones as `units.rain`"
+
+    @property
+    def _is_hindcast(self) -> bool:
+        return self.years[0].start.year in self.outlook.years
+
+    def _method(self, corrected: bool) -> Method:
+        rain = self.outlook.sources[0].variable == RAIN
+        return Method(corrected, rain=rain, departure_limits=self.outlook.departure_limits)
 
     @cached_property
     def _windows(self) -> tuple[Window, ...]:

@@ -19,6 +19,7 @@ from verify_core.outlook.climatology import mean_of
 from verify_core.outlook.hindcasts import Pairs, Points
 from verify_core.outlook.indices import Index
 from verify_core.outlook.leads import Choice, Match, lead_labels, matches_by_lead
+from verify_core.outlook.plausibility import anomalous, contradiction
 from verify_core.outlook.samples import Sample, multi_model, padded
 from verify_core.outlook.summing import Method
 from verify_core.regions import DOMAIN, Box, Region
@@ -28,14 +29,6 @@ from verify_core.variables import RAIN, Variable, variable_named
 _log = logging.getLogger(__name__)
 
 ENSEMBLE = "multi-model"
-_WETTEST_MEAN_MM = 50
-"""A day, over a whole file: beyond any climate."""
-_DRIEST_MEAN_MM = 0.1
-"""A day: only a desert is drier."""
-_MOST_BIAS = 2.5
-_MOST_ANOMALY_RATIO = 15
-"""An ensemble's mean varies less than the weather, but not so much less."""
-_ANOMALOUS_SHARE = 0.02
 _WHOLLY_OBSERVED = 0.95
 
 
@@ -145,23 +138,16 @@ def _as_shares(values: Floats, forecast: Archive) -> Floats:
 
 def _is_amount(sample: Sample, forecast: Archive, observed: Archive) -> bool:
     """Whether rain is amounts and not anomalies. If so, warn of units that its values contradict."""
-    sides = {forecast: sample.means[sample.paired], observed: sample.observed[sample.paired]}
-    if anomalous := [side.name for side, values in sides.items() if np.mean(values < -0.1) > _ANOMALOUS_SHARE]:
-        _log.warning("the rain in %s is often negative; it is taken as anomalies", " and ".join(anomalous))
-    days = sample.windows[0].hours / 24
-    predicted, seen = (float(mean_of(np.abs(values))) for values in sides.values())
-    least, most = sorted((predicted, seen))
-    unlike = most > (_MOST_ANOMALY_RATIO if anomalous else _MOST_BIAS) * least
-    # Both sides may be mislabelled alike, so each is also set against what climates there are.
-    unearthly = days and (most > _WETTEST_MEAN_MM * days or (not anomalous and least < _DRIEST_MEAN_MM * days))
-    if unearthly or (unlike and len(anomalous) != 1):
-        units = [side.records[0].units or "no units" for side in sides]
+    sides = (forecast, observed)
+    if negative := [side.name for side, found in zip(sides, anomalous(sample), strict=True) if found]:
+        _log.warning("the rain in %s is often negative; it is taken as anomalies", " and ".join(negative))
+    if found := contradiction(sample, [f"{side.name} ({side.records[0].units or 'no units'})" for side in sides]):
         _log.warning(
-            "the values contradict the units: %s (%s) then averages %.5g mm, and %s (%s) %.5g mm; correlations stand, "
-            "but for the other scores give the right units with --forecast-units and --observed-units",
-            *(forecast.name, units[0], predicted, observed.name, units[1], seen),
+            "%s; correlations stand, but for the other scores give the right units with --forecast-units and "
+            "--observed-units",
+            found,
         )
-    return not anomalous
+    return not negative
 
 
 def _ensemble(models: Sequence[Pairs]) -> Pairs:

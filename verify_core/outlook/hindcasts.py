@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -38,6 +39,8 @@ class Pairs:
     """With a point for each of `regions`. Probabilities on a grid have no area mean."""
     points: Points | None = None
     """None for a series."""
+    starts: tuple[datetime | None, ...] = ()
+    """Of a series' cases, if its forecasts have any."""
 
     @property
     def sample(self) -> Sample:
@@ -73,24 +76,38 @@ class Yearly:
     cases: Sequence[int]
 
 
-def by_year(years: Mapping[int, int], parts_of: Callable[[int], Sequence[Part]]) -> list[Yearly]:
-    """Add up the parts of each year's cases. `years` gives the year of each case that is wanted."""
-    totals: dict[tuple[Any, ...], dict[int, Sums]] = defaultdict(dict)
-    cases: dict[tuple[Any, ...], Any] = defaultdict(int)
-    for case, year in years.items():
-        for keys, sums in parts_of(case):
+class YearlyTotals:
+    """Adds up the parts of each year's cases."""
+
+    def __init__(self) -> None:
+        self._totals: dict[tuple[Any, ...], dict[int, Sums]] = defaultdict(dict)
+        self._cases: dict[tuple[Any, ...], Any] = defaultdict(int)
+
+    def add(self, year: int, parts: Sequence[Part]) -> None:
+        for keys, sums in parts:
             if sums.pairs.any():
                 key = (type(sums), *keys.items())
-                totals[key][year] = totals[key][year] + sums if year in totals[key] else sums
-                cases[key] += sums.pairs > 0
-    return [
-        Yearly(
-            dict(key[1:]),
-            key[0](*map(np.array, zip(*(s.arrays() for s in kept.values()), strict=True))),
-            cases[key].tolist(),
-        )
-        for key, kept in totals.items()
-    ]
+                years = self._totals[key]
+                years[year] = years[year] + sums if year in years else sums
+                self._cases[key] += sums.pairs > 0
+
+    def families(self) -> list[Yearly]:
+        return [
+            Yearly(
+                dict(key[1:]),
+                key[0](*map(np.array, zip(*(sums.arrays() for sums in years.values()), strict=True))),
+                self._cases[key].tolist(),
+            )
+            for key, years in self._totals.items()
+        ]
+
+
+def by_year(years: Mapping[int, int], parts_of: Callable[[int], Sequence[Part]]) -> list[Yearly]:
+    """`years` gives the year of each case that is wanted."""
+    totals = YearlyTotals()
+    for case, year in years.items():
+        totals.add(year, parts_of(case))
+    return totals.families()
 
 
 def years_of(sample: Sample, stratum: Stratum | None) -> dict[int, int]:

@@ -3,7 +3,8 @@
 import itertools
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 
 from verify_core.arrays import Floats
 from verify_core.errors import FileError
+from verify_core.matching.patterns import SourceFile
 from verify_core.names import plain, suggestion
 from verify_core.outlook.sheets import Sheet
 from verify_core.readers.decoders import isolated
@@ -58,6 +60,34 @@ def read_index(path: Path, field: str | None = None) -> IndexSeries:
     if not series.values:
         raise FileError(path, "it holds no dated value")
     return series
+
+
+def read_indices(files: Sequence[SourceFile], field: str | None, faults: list[FileError] | None = None) -> IndexSeries:
+    """Several files as one series; a path may give the start and the member.
+
+    Given a list for `faults`, unusable files are done without, so long as one is sound.
+    """
+    found: list[IndexSeries] = []
+    members: dict[Key, dict[str | None, Floats]] = defaultdict(dict)
+    for file in files:
+        try:
+            series = read_index(file.path, field)
+            if found and list(map(plain, series.components)) != list(map(plain, found[0].components)):
+                raise FileError(file.path, f"it holds {' and '.join(series.components)}, unlike {found[0].path}")
+            named = file.cycle.start if file.cycle else None
+            own = {(start or named, w): v for (start, w), v in series.values.items()}
+            for key, values in own.items():
+                if not np.array_equal(members.get(key, {}).get(file.member, values), values, equal_nan=True):
+                    raise FileError(file.path, f"another file has other values for {key[1].start:%Y-%m-%d}")
+        except FileError as fault:
+            if faults is None or (not found and file is files[-1]):
+                raise
+            faults.append(fault)
+            continue
+        found.append(series)
+        for key, values in own.items():
+            members[key][file.member] = values
+    return replace(found[0], values={key: np.concatenate(list(parts.values())) for key, parts in members.items()})
 
 
 def is_rmm_table(path: Path) -> bool:

@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 
-from verify_core.arrays import Floats
 from verify_core.errors import InputError
 from verify_core.outlook.archives import Archive
-from verify_core.outlook.areas import Areas
+from verify_core.outlook.daily_rain import daily_means, member_onsets
 from verify_core.outlook.departures import category_name, departure
 from verify_core.outlook.hindcasts import Pairs
-from verify_core.outlook.onset import OnsetRule, ensemble_onset, onset_date
-from verify_core.outlook.samples import middle
+from verify_core.outlook.onset import OnsetRule, ensemble_onset
 from verify_core.outlook.spells import POOLED_DAYS, SpellRule, find_spells
 from verify_core.outlook.summing import departure_normal, forecast_of
 from verify_core.regions import Region
@@ -26,7 +24,6 @@ DEPARTURE_COLUMNS = (
     *("model", "observation", "region", "year", "last_day", "lead_day", "normal", "forecast", "observed"),
     *("forecast_departure", "observed_departure", "forecast_class", "observed_class"),
 )
-ONSET_SEARCH_DAYS = 120
 SPELL_COLUMNS = ("spell", "first", "last", "days", "anomaly")
 
 
@@ -56,7 +53,7 @@ def spell_rows(observed: Archive, region: Region, rule: SpellRule) -> Iterator[R
     margins = (timedelta(POOLED_DAYS), timedelta(-POOLED_DAYS))
     days = [date(2001, 1, 1) + timedelta(n) for n in range(365)]
     wanted = {(d.month, d.day) for d in days if any((d + shift).month in rule.months for shift in margins)}
-    rain = {day: float(members[0]) for day, members in _daily_means(observed, None, region, wanted).items()}
+    rain = {day: float(members[0]) for day, members in daily_means(observed, None, region, wanted).items()}
     for spell in find_spells(rain, rule):
         cells = (spell.kind, str(spell.first), str(spell.last), (spell.last - spell.first).days + 1, spell.anomaly)
         yield dict(zip(SPELL_COLUMNS, cells, strict=True))
@@ -64,18 +61,8 @@ def spell_rows(observed: Archive, region: Region, rule: SpellRule) -> Iterator[R
 
 def onset_rows(archive: Archive, region: Region, rule: OnsetRule, column: str) -> Iterator[Row]:
     """A row for each start and year that has days from the rule's earliest date on."""
-    days = (date(2001, *rule.earliest) + timedelta(n) for n in range(ONSET_SEARCH_DAYS))
-    wanted = {(day.month, day.day) for day in days}
     for cycle in archive.held:
-        rain = _daily_means(archive, cycle, region, wanted)
-        for year in sorted({day.year for day in rain if (day.month, day.day) >= rule.earliest}):
-            # A forecast cannot say what came before it, but observations must begin when the search does.
-            lead_in = {} if cycle else {date(year, *rule.earliest): math.nan}
-            members = (
-                {day: values[n] for day, values in rain.items() if n < len(values)}
-                for n in range(max(map(len, rain.values())))
-            )
-            dates = [onset_date(lead_in | own, year, rule) for own in members]
+        for year, dates in member_onsets(archive, cycle, region, rule).items():
             found = ensemble_onset(dates)
             yield {
                 "year": year,
@@ -85,19 +72,3 @@ def onset_rows(archive: Archive, region: Region, rule: OnsetRule, column: str) -
                 "members": len(dates),
                 "members_with_onset": sum(day is not None for day in dates),
             }
-
-
-def _daily_means(
-    archive: Archive, cycle: datetime | None, region: Region, wanted: set[tuple[int, int]]
-) -> dict[date, Floats]:
-    """The region's mean (member) on each date whose month and day are wanted."""
-    areas = Areas.on(archive.grid, [region], "area")
-    if not areas.names:
-        raise InputError(f"the grid of {archive.name} ({archive.grid}) has no cell in {region.name}")
-    if min(window.hours or math.inf for window in archive.held[cycle]) > 24:
-        raise InputError(f"{archive.name} does not hold daily rain")
-    rain = {}
-    for day in sorted({time.date() for window in archive.held[cycle] for time in (middle(window), window.end)}):
-        if (day.month, day.day) in wanted and (window := archive.dated(cycle, day, day)):
-            rain[day] = areas.mean(archive.values(cycle, window, window)[:, areas.cells])[:, 0]
-    return rain

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from verify_core.config.outlook_resolved import Outlook
+from verify_core.config.outlook_resolved import Outlook, SeriesOutlook
 from verify_core.fingerprints import fingerprint
 from verify_core.matching.extraction import EXTRACTION_VERSION
 from verify_core.matching.listings import Listing
@@ -41,3 +41,10 @@ class Look:
         if key not in self._listings:
             self._listings[key] = Listing(source, source.files())
         return self._listings[key]
+
+
+def series_look(series: SeriesOutlook) -> str:
+    """Changes when the settings do, or when any file of the series may have. Opens no file."""
+    listings = [Listing(source, source.files()) for source in (series.forecast, series.observation)]
+    settings = (series.settings, series.section.model_dump(), repr(series.onset))
+    return fingerprint(EXTRACTION_VERSION, settings, [listing.look(listing.files) for listing in listings])

@@ -1,19 +1,22 @@
-"""Scores at each grid point, written as NetCDF."""
+"""Scores at each grid point, and writing them as NetCDF."""
 
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from verify_core.arrays import Floats
+from verify_core.arrays import Floats, Integers
 from verify_core.errors import ConfigError
-from verify_core.grids import LatLonGrid
+from verify_core.grids import Grid, LatLonGrid
 from verify_core.inference import resample
 from verify_core.outlook.areas import Areas
-from verify_core.outlook.hindcasts import LEAST_RESAMPLED_YEARS, Pairs, at_points, by_year, years_of
+from verify_core.outlook.hindcasts import LEAST_RESAMPLED_YEARS, Pairs, Yearly, at_points, by_year, years_of
 from verify_core.outlook.samples import Sample
+from verify_core.outlook.summing import Method, Part
 from verify_core.scores import Score
 from verify_core.statistics.sums import Labels
 from verify_core.variables import built_in
@@ -21,27 +24,67 @@ from verify_core.variables import built_in
 _POINTS_AT_ONCE = 250
 """Each has a thousand resamples of every sum."""
 
+_LEADS = ("lead_day", "lead_hours", "window_hours")
+
 Layer = tuple[Score | None, Floats]
 """A score, or None for the number of cases, and its (value, lower, upper) at every cell."""
 
 
-def score_maps(pairs: Pairs, scores: Sequence[Score], *, intervals: bool) -> dict[str, Layer]:
-    """Every score that a single point has, but for the curves of reliability and ROC."""
+@dataclass(frozen=True, eq=False)
+class ScoreMaps:
+    """Every score that a single point has, but for the curves of reliability and ROC, of one model at one lead."""
+
+    labels: Labels
+    """As in the table of scores: model, observation, variable, lead_day, lead_hours and window_hours."""
+    grid: Grid
+    layers: dict[str, Layer]
+    """By the score's name, with its classes after `__` if it has any; and `cases`."""
+
+    def field(self, name: str) -> Floats:
+        """A layer's values (row, column): NaN outside the regions, and where the score is undefined."""
+        values: Floats = self.layers[name][1][0].reshape(self.grid.shape)
+        return values
+
+    @classmethod
+    def of(
+        cls,
+        labels: Labels,
+        grid: Grid,
+        pieces: Iterable[tuple[Integers, Sequence[Yearly]]],
+        scores: Sequence[Score],
+        *,
+        intervals: bool,
+    ) -> "ScoreMaps":
+        """From some cells at a time, with the yearly sums of each."""
+        layers: dict[str, Layer] = {}
+        for cells, families in pieces:
+            for some in _in_pieces(len(cells)):
+                own = [Yearly(f.keys, f.sums[:, some], f.cases[some]) for f in families]
+                for name, score, values in _layers(own, scores, intervals):
+                    layers.setdefault(name, (score, np.full((3, grid.size), np.nan)))[1][:, cells[some]] = values
+        return cls(labels, grid, layers)
+
+
+def hindcast_maps(pairs: Pairs, scores: Sequence[Score], *, intervals: bool) -> ScoreMaps:
     if pairs.points is None:
-        raise ConfigError("a series has no map")
-    grid, cells, sample = pairs.points.grid, pairs.points.areas.cells, pairs.points.sample
-    layers: dict[str, Layer] = {}
-    for points in np.array_split(np.arange(len(cells)), -(-len(cells) // _POINTS_AT_ONCE)):
-        for name, score, values in _layers(pairs, sample.at(points), scores, intervals):
-            layers.setdefault(name, (score, np.full((3, grid.size), np.nan)))[1][:, cells[points]] = values
-    return layers
+        raise ConfigError("a series has no map; leave out --maps")
+    cells, sample = pairs.points.areas.cells, pairs.points.sample
+    parts = ((some, sample.at(np.arange(len(cells))[some])) for some in _in_pieces(len(cells)))
+    pieces = ((cells[some], by_year(years_of(own, None), partial(_sums, own, pairs.method))) for some, own in parts)
+    return ScoreMaps.of(pairs.labels, pairs.points.grid, pieces, scores, intervals=intervals)
+
+
+def _in_pieces(points: int) -> list[slice]:
+    return [slice(first, first + _POINTS_AT_ONCE) for first in range(0, points, _POINTS_AT_ONCE)]
+
+
+def _sums(sample: Sample, method: Method, case: int) -> list[Part]:
+    return at_points(sample.case(case), Areas.apart(sample.observed.shape[1]), method)
 
 
 def _layers(
-    pairs: Pairs, sample: Sample, scores: Sequence[Score], intervals: bool
+    families: Sequence[Yearly], scores: Sequence[Score], intervals: bool
 ) -> Iterator[tuple[str, Score | None, Floats]]:
-    areas = Areas.apart(sample.observed.shape[1])
-    families = by_year(years_of(sample, None), lambda case: at_points(sample.case(case), areas, pairs.method))
     for family in families[:1]:
         yield "cases", None, np.array([family.cases] * 3, float)
     for family in families:
@@ -63,13 +106,15 @@ def _name(score: Score, labels: Labels) -> str:
     return "__".join([score.name, *classes]).replace(" ", "_")
 
 
-def write_maps(path: Path, every: Sequence[Pairs], scores: Sequence[Score], *, intervals: bool) -> None:
+def write_maps(path: Path, every: Sequence[ScoreMaps], *, intervals: bool) -> None:
     """One variable for each score, along `series`: a model at a lead. The file appears whole or not at all."""
     import xarray as xr
 
-    found = [score_maps(pairs, scores, intervals=intervals) for pairs in every]
-    assert every[0].points
-    grid, labels = every[0].points.grid, [pairs.labels for pairs in every]
+    grid, labels, found = every[0].grid, [maps.labels for maps in every], [maps.layers for maps in every]
+    if not all(maps.grid.matches(grid) for maps in every):
+        raise ConfigError(
+            "one file holds one grid, and these maps are on several; choose one model, or a shorter period"
+        )
     if isinstance(grid, LatLonGrid):
         axes, places = ("lat", "lon"), [("lat", grid.lats), ("lon", grid.lons)]
     else:
@@ -78,7 +123,7 @@ def write_maps(path: Path, every: Sequence[Pairs], scores: Sequence[Score], *, i
         "lat": (*places[0], {"units": "degrees_north", "standard_name": "latitude"}),
         "lon": (*places[1], {"units": "degrees_east", "standard_name": "longitude"}),
         "model": ("series", [own["model"] for own in labels]),
-        **{key: ("series", np.array([own[key] for own in labels], float)) for key in ("lead_hours", "window_hours")},
+        **{key: ("series", np.array([own[key] for own in labels], float)) for key in _LEADS},
     }
     variable, gap = built_in(labels[0]["variable"]), np.full((3, grid.size), np.nan)
     variables = {}

@@ -43,4 +43,4 @@ def monthly_pairs(forecast: IndexSeries, observed: IndexSeries, start_months: tu
         matches, ensembles, values = zip(*by_lead[key], strict=True)
         sample = Sample(tuple(match.period for match in matches), np.array(values)[:, None], (padded(ensembles),))
         own = {**labels, **lead_labels(matches), "weights": "none", "grid": "observation"}
-        yield Pairs(own, Method(), (DOMAIN.name,), sample)
+        yield Pairs(own, Method(), (DOMAIN.name,), sample, starts=tuple(match.cycle for match in matches))

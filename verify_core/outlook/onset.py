@@ -11,6 +11,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from verify_core.errors import ConfigError
+
+SEARCH_DAYS = 120
+"""From the earliest date that a rule allows."""
+USUAL_REGION = "Kerala & Mahe"
+
 
 @dataclass(frozen=True)
 class OnsetRule:
@@ -25,6 +31,10 @@ class OnsetRule:
     """An onset is false if the days that follow its wet spell, this many, hold a dry spell."""
     dry_days: int = 7
     """A dry spell is this many days that average less than `wet_mm`."""
+
+    def __post_init__(self) -> None:
+        if 0 < self.watch_days < self.dry_days:
+            raise ConfigError(f"a dry spell of {self.dry_days} days cannot be seen in {self.watch_days} watch days")
 
 
 def onset_date(rain: Mapping[date, float], year: int, rule: OnsetRule) -> date | None:

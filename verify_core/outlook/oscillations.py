@@ -7,11 +7,12 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from verify_core.arrays import Floats, Integers, Mask
-from verify_core.errors import FileError, InputError
+from verify_core.errors import FileError
 from verify_core.outlook.climatology import mean_of
 from verify_core.outlook.hindcasts import Yearly, with_intervals
 from verify_core.outlook.index_files import IndexSeries
 from verify_core.outlook.strata import Stratum
+from verify_core.outlook.summing import Part
 from verify_core.regions import DOMAIN
 from verify_core.scores import Score
 from verify_core.scores.table import ScoreRow
@@ -23,6 +24,8 @@ from verify_core.windows import Window
 
 LEAST_AMPLITUDE = 1.0
 """A weaker oscillation is in no phase."""
+GROUPS = (DOMAIN.name, *(f"phase {phase}" for phase in range(1, 9)), "weak")
+"""Of starts; they stand where regions do."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +60,7 @@ class DailyIndex:
 
         names = [name.lower() for name in forecast.components]
         labels = {"model": forecast.path.name, "observation": observed.path.name, "weights": "none"}
-        index = cls(
+        return cls(
             labels | {"variable": names[0].rstrip("1") if len(names) == 2 else names[0], "grid": "observation"},
             starts,
             leads,
@@ -65,9 +68,19 @@ class DailyIndex:
             np.array([[on(start.date() + timedelta(lead)) for lead in leads] for start in starts]),
             np.array([on(start.date()) for start in starts]),
         )
-        if np.isnan(index.forecast + index.observed).all():
-            raise InputError(f"no date is common to {forecast.path} and {observed.path}")
-        return index
+
+    def sums(self) -> Sequence[Sums]:
+        """Each family's sums (start, lead)."""
+        if self.forecast.shape[-1] == 2:
+            return [bivariate_sums(self.forecast, self.observed)]
+        return _plain_sums(self.forecast[..., 0], self.observed[..., 0])
+
+    def curves(self) -> Part:
+        """The sums (start) of the correlation at every lead."""
+        sums, days = bivariate_sums(self.forecast, self.observed), np.array(self.leads) + 1.0
+        pairs = sums.pairs.sum(-1)
+        curve = LeadCurve(pairs, pairs[:, None] * days, sums.product, sums.forecast_squared, sums.observed_squared)
+        return Part({"leads": tuple(days.tolist())}, curve)
 
     def scores(self, scores: Sequence[Score], stratum: Stratum | None = None) -> list[ScoreRow]:
         """By lead, and with each initial phase as a region. A stratum selects by the date of the start."""
@@ -82,16 +95,14 @@ class DailyIndex:
             return Yearly(keys, type(sums)(*(tally @ array for array in sums.arrays())), cases.astype(int).tolist())
 
         regions = [{**self.labels, "region": name, "cycle_hour": self.starts[0].hour} for name in groups]
-        both = bivariate_sums(self.forecast, self.observed)
-        families = [both] if self.forecast.shape[-1] == 2 else _plain_sums(self.forecast[..., 0], self.observed[..., 0])
+        families, curves = self.sums(), self.curves()
         rows = []
         for number, lead in enumerate(self.leads):
             own = {"lead_day": lead + 1, "lead_hours": 24 * (lead + 1) - self.starts[0].hour, "window_hours": 24}
             at_lead = [yearly(sums[:, number], {}) for sums in families]
             rows += with_intervals(at_lead, [labels | own for labels in regions], scores)
         rows.sort(key=lambda row: list(groups).index(row["region"]))
-        curves = yearly(lead_curves(both, self.leads), {"leads": tuple(lead + 1.0 for lead in self.leads)})
-        return rows + with_intervals([curves], regions, scores)
+        return rows + with_intervals([yearly(curves.sums, curves.keys)], regions, scores)
 
 
 def phase_of(index: Floats) -> Integers:
@@ -103,12 +114,12 @@ def phase_of(index: Floats) -> Integers:
 
 def initial_phases(initial: Floats) -> dict[str, Mask]:
     """The starts in each group, from the observed index (start, component) on their days."""
-    groups = {DOMAIN.name: np.ones(len(initial), bool)}
+    starts = [np.ones(len(initial), bool)]
     if initial.shape[-1] == 2:
         amplitude, phases = np.hypot(*initial.T), phase_of(initial)
-        groups |= {f"phase {phase}": (phases == phase) & (amplitude >= LEAST_AMPLITUDE) for phase in range(1, 9)}
-        groups["weak"] = amplitude < LEAST_AMPLITUDE
-    return groups
+        starts += [(phases == phase) & (amplitude >= LEAST_AMPLITUDE) for phase in range(1, 9)]
+        starts.append(amplitude < LEAST_AMPLITUDE)
+    return dict(zip(GROUPS, starts, strict=False))
 
 
 def bivariate_sums(forecast: Floats, observed: Floats) -> BivariateSums:
@@ -129,13 +140,6 @@ def bivariate_sums(forecast: Floats, observed: Floats) -> BivariateSums:
         phase_error=angle,
         absolute_phase_error=np.abs(angle),
     )
-
-
-def lead_curves(sums: BivariateSums, leads: tuple[int, ...]) -> LeadCurve:
-    """From sums (start, lead) to a curve for each start."""
-    pairs = sums.pairs.sum(-1)
-    days = pairs[:, None] * (np.array(leads) + 1.0)
-    return LeadCurve(pairs, days, sums.product, sums.forecast_squared, sums.observed_squared)
 
 
 def _plain_sums(forecast: Floats, observed: Floats) -> list[Sums]:

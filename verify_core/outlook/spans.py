@@ -11,8 +11,11 @@ from verify_core.periods import SEASONS
 from verify_core.variables import Variable
 from verify_core.windows import DAY, Window
 
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_INITIALS = "".join(month[0] for month in MONTHS) * 2
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_INITIALS = "".join(month[0] for month in _MONTHS) * 2
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,11 @@ def dated_window(first: date, last: date, variable: Variable, ends: int) -> Wind
     return Window(start, start + (last - first) + DAY)
 
 
+def short_of_midnight(window: Window) -> Window:
+    """Periods go by the date on which a window ends, and June must not count as July."""
+    return Window(window.start, window.end - timedelta(minutes=1))
+
+
 def same_start(cycle: datetime, year: int) -> datetime:
     """The same calendar start in another year; for 29 February, the 28th if need be."""
     return cycle.replace(year=year, day=min(cycle.day, calendar.monthrange(year, cycle.month)[1]))
@@ -78,21 +86,7 @@ def month_number(text: str) -> int | None:
     name = plain(text)
     if name.isdecimal():
         return int(name) if 1 <= int(name) <= 12 else None
-    full = [
-        "january",
-        "february",
-        "march",
-        "april",
-        "may",
-        "june",
-        "july",
-        "august",
-        "september",
-        "october",
-        "november",
-        "december",
-    ]
-    return next((n for n, month in enumerate(full, 1) if len(name) > 2 and month.startswith(name)), None)
+    return next((n for n, month in enumerate(_MONTHS, 1) if len(name) > 2 and month.startswith(name)), None)
 
 
 def parse_days(text: str) -> Span:
@@ -100,3 +94,11 @@ def parse_days(text: str) -> Span:
     if not found or int(found[2] or found[1]) < int(found[1]):
         raise ConfigError(f"'{text}' is not a span of days after the start, such as 2-8")
     return Span(int(found[1]), int(found[2] or found[1]))
+
+
+def parse_month_day(text: str) -> tuple[int, int]:
+    try:
+        day = date.fromisoformat(f"2001-{text}")
+    except ValueError:
+        raise ConfigError(f"'{text}' is not a month and day such as 05-10") from None
+    return day.month, day.day

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
+from verify_core.config import Config
 from verify_core.errors import ConfigError, FileError
+from verify_core.names import suggestion
 from verify_core.outlook.sheets import Sheet
 from verify_core.periods import parse_date
 from verify_core.windows import DAY, Window
@@ -26,21 +28,34 @@ class Stratum:
         return 2 * sum((window.end - n * DAY).date() in self.dates for n in range(days)) > days
 
 
-def parse_strata(given: Iterable[str]) -> list[Stratum]:
-    """Each is a table's path, or a list such as el-nino=1997,2002 or wet=2025-07-01..2025-07-09,2025-08-02."""
+def parse_strata(given: Iterable[str], config: Config | None = None) -> list[Stratum]:
+    """Each is a name under [strata], a table's path, or a list: el-nino=1997,2002 or wet=2025-07-01..2025-07-09."""
     dates: dict[str, set[date]] = defaultdict(set)
     for text in given:
-        name, equals, items = text.partition("=")
-        if Path(text).is_file():
-            if not (named := list(_read(Path(text)))):
-                raise FileError(Path(text), "no row names its stratum")
-            for name, days in named:
-                dates[name] |= days
-        elif equals and name.strip():
-            dates[name.strip()].update(*map(_listed, items.split(",")))
-        else:
-            raise ConfigError(f"'{text}' is neither a file nor a list such as el-nino=1997,2002,2015")
+        for name, days in _named(text, config):
+            dates[name] |= days
     return [Stratum(name, frozenset(days)) for name, days in dates.items()]
+
+
+def _named(text: str, config: Config | None) -> list[tuple[str, set[date]]]:
+    name, equals, items = text.partition("=")
+    if config and text in config.strata:
+        return [found for item in config.strata[text] for found in _configured(text, item, config.path)]
+    if Path(text).is_file():
+        return _read(Path(text), Path(text).stem)
+    if equals and name.strip():
+        return [(name.strip(), _listed(item)) for item in items.split(",")]
+    known = f", nor a name under [strata]; {suggestion(text, config.strata)}" if config and config.strata else ""
+    raise ConfigError(f"'{text}' is neither a file nor a list such as el-nino=1997,2002,2015{known}")
+
+
+def _configured(name: str, item: str, config_path: Path) -> list[tuple[str, set[date]]]:
+    if (path := config_path.parent / Path(item).expanduser()).is_file():
+        return _read(path, name)
+    try:
+        return [(name, _listed(item))]
+    except ConfigError as error:
+        raise ConfigError(f"{config_path}: strata.{name}: there is no file {path}, and {error}") from None
 
 
 def _listed(item: str) -> set[date]:
@@ -58,10 +73,12 @@ def _between(first: date, last: date) -> set[date]:
     return {first + timedelta(n) for n in range((last - first).days + 1)}
 
 
-def _read(path: Path) -> Iterable[tuple[str, set[date]]]:
+def _read(path: Path, unnamed: str) -> list[tuple[str, set[date]]]:
+    """`unnamed` is the stratum of a table that has no column of names."""
     sheet = Sheet.read(path, ("date", "first", "start", "from", "year"))
     name, year = sheet.column(*_NAMES), sheet.column("year")
     first, last = sheet.column("first", "start", "from", "date"), sheet.column("last", "end", "to")
+    found = []
     for row in sheet.rows:
         if first is not None:
             start, end = sheet.date(row, first), sheet.date(row, first if last is None else last)
@@ -69,5 +86,8 @@ def _read(path: Path) -> Iterable[tuple[str, set[date]]]:
             start, end = date(sheet.year(row, year), 1, 1), date(sheet.year(row, year), 12, 31)
         if not (start and end and start <= end):
             raise FileError(path, f"line {row.line} lacks a date, or ends before it starts")
-        if label := path.stem if name is None else sheet.text(row, name):
-            yield label, _between(start, end)
+        if label := unnamed if name is None else sheet.text(row, name):
+            found.append((label, _between(start, end)))
+    if not found:
+        raise FileError(path, "no row names its stratum")
+    return found

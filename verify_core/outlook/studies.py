@@ -5,13 +5,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 from verify_core.adhoc import Side
 from verify_core.errors import ConfigError, InputError
 from verify_core.matching.catalogues import scanned
 from verify_core.outlook.archives import variable_in
 from verify_core.outlook.gridded import Layout, gridded_pairs, index_pairs
 from verify_core.outlook.hindcasts import Pairs
-from verify_core.outlook.index_files import is_index_table, read_index
+from verify_core.outlook.index_files import is_index_table, read_indices
 from verify_core.outlook.indices import index_named
 from verify_core.outlook.monthly_index import is_monthly, monthly_pairs
 from verify_core.outlook.oscillations import DailyIndex
@@ -67,27 +69,26 @@ class Study:
         choice = replace(self.table, months=self.layout.choice.months, observed_column=self.observed.reading.field)
         for side in self.forecasts:
             yield from table_pairs(
-                _path(side), _path(self.observed), replace(choice, forecast_column=side.reading.field)
+                table_path(side), table_path(self.observed), replace(choice, forecast_column=side.reading.field)
             )
         if not self.forecasts:
-            yield from table_pairs(None, _path(self.observed), choice)
+            yield from table_pairs(None, table_path(self.observed), choice)
 
     def _of_series(self) -> Iterator[Pairs | DailyIndex]:
         if self.layout.choice.months or self.table.regions:
             raise ConfigError("--months and --region do not apply to an index series; see --start-month and --strata")
-        observed, months = (
-            read_index(_path(self.observed), self.observed.reading.field),
-            self.layout.choice.start_months,
-        )
+        observed = read_indices(self.observed.files, self.observed.reading.field)
+        months = self.layout.choice.start_months
         for side in self.forecasts:
-            forecast = read_index(_path(side), side.reading.field)
+            forecast = read_indices(side.files, side.reading.field)
             if is_monthly(forecast):
                 yield from monthly_pairs(forecast, observed, months)
-            else:
-                kept = {
-                    key: v for key, v in forecast.values.items() if not (months and key[0]) or key[0].month in months
-                }
-                yield DailyIndex.of(replace(forecast, values=kept), observed)
+                continue
+            kept = {key: v for key, v in forecast.values.items() if not (months and key[0]) or key[0].month in months}
+            index = DailyIndex.of(replace(forecast, values=kept), observed)
+            if np.isnan(index.forecast + index.observed).all():
+                raise InputError(f"no date is common to {forecast.path} and {observed.path}")
+            yield index
 
 
 def kind_of(side: Side) -> Kind:
@@ -102,7 +103,7 @@ def kind_of(side: Side) -> Kind:
     return "an index series" if is_index_table(file.path) else "a table of years"
 
 
-def _path(side: Side) -> Path:
+def table_path(side: Side) -> Path:
     if len(side.files) > 1:
-        raise ConfigError(f"a table or a series is one file, but {len(side.files)} match, such as {side.files[0].path}")
+        raise ConfigError(f"a table is one file, but {len(side.files)} match, such as {side.files[0].path}")
     return side.files[0].path

@@ -22,6 +22,8 @@ class BivariateSums(Sums):
     phase_error: Floats
     absolute_phase_error: Floats
 
+    table: ClassVar[str] = "bivariate_sums"
+
 
 @dataclass(frozen=True, eq=False)
 class LeadCurve(Sums):
@@ -32,5 +34,6 @@ class LeadCurve(Sums):
     forecast_squared: Floats
     observed_squared: Floats
 
+    table: ClassVar[str] = "lead_curves"
     keys: ClassVar[Mapping[str, type]] = {"leads": tuple}
     vectors: ClassVar[tuple[str, ...]] = ("days", "product", "forecast_squared", "observed_squared")

@@ -66,3 +66,5 @@ class DepartureSums(Sums):
 class RangeSums(Sums):
     inside: Floats
     width: Floats
+
+    table: ClassVar[str] = "range_sums"

@@ -1,0 +1,53 @@
+"""The ledger's record of series, which are read and marked all their years at once."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, Connection, and_, delete, exists, insert, or_, select
+
+from db.ledger import Basis, Batch, Unit
+from db.schema import cycles, extracts, units
+from verify_core.config.outlook_resolved import SeriesOutlook
+from verify_core.outlook.summing import model_name
+from verify_core.windows import Window
+
+
+def _of(series: SeriesOutlook) -> ColumnElement[bool]:
+    return and_(
+        units.c.model.in_([model_name(series.model, corrected) for corrected in (False, True)]),
+        units.c.variable == series.variable,
+        units.c.observation == series.observation.name,
+    )
+
+
+def read_series_units(connection: Connection, series: SeriesOutlook) -> dict[Batch, dict[Window, Unit]]:
+    found: dict[Batch, dict[Window, Unit]] = defaultdict(dict)
+    for row in connection.execute(select(units).where(_of(series))):
+        basis = Basis(row.forecast_extract, row.observation_extract, row.settings) if row.scored_at else None
+        batch = Batch(row.model, row.cycle, row.variable, row.observation)
+        found[batch][Window(row.window_start, row.window_end)] = Unit(row.state, row.reason, basis, row.judged)
+    return dict(found)
+
+
+def onset_cycles(connection: Connection, series: SeriesOutlook) -> list[datetime]:
+    """The starts in which an onset has been looked for."""
+    own = (extracts.c.source == series.model, extracts.c.variable == series.variable, extracts.c.cycle.is_not(None))
+    return list(connection.scalars(select(extracts.c.cycle).where(*own, extracts.c.against == series.observation.name)))
+
+
+def note_series(connection: Connection, series: SeriesOutlook, now: datetime, seen: str, fault: str) -> None:
+    """A series has one row among the jobs, whose cycle is the hour of its last run."""
+    connection.execute(delete(cycles).where(cycles.c.verification == series.name))
+    row = {"model": series.model, "verification": series.name, "seen": seen, "fault": fault, "first_run": now}
+    connection.execute(insert(cycles).values(**row, cycle=now.replace(minute=0, second=0, microsecond=0)))
+
+
+def series_seen(connection: Connection, series: SeriesOutlook) -> str | None:
+    seen: str | None = connection.scalar(select(cycles.c.seen).where(cycles.c.verification == series.name))
+    return seen
+
+
+def has_failed(connection: Connection, series: SeriesOutlook) -> bool:
+    """Whether a unit has, or its last run met a file that it could not use."""
+    faulty = exists().where(cycles.c.verification == series.name, cycles.c.fault != "")
+    return bool(connection.scalar(select(or_(faulty, exists().where(_of(series), units.c.state == "failed")))))

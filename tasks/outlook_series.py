@@ -1,0 +1,127 @@
+"""The steps that verify a table of years, an index series or a model's onsets, and that find such work."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from sqlalchemy import Connection
+
+from db.connection import engine_for, lock, share_store
+from db.extract_index import Series, read_extracts, write_extracts
+from db.ledger import Batch, Change, Results, Unit, forget_unscored, keep_settings, write_changes
+from db.outlook_series import has_failed, note_series, onset_cycles, read_series_units, series_seen
+from tasks.jobs import Tally
+from tasks.outlook_units import UnitWriter
+from verify_core.adhoc import Side
+from verify_core.config import Config, load_config
+from verify_core.config.outlook import SeriesSection
+from verify_core.config.outlook_resolved import SeriesOutlook
+from verify_core.errors import ConfigError, InputError, NotArrivedError
+from verify_core.matching.extraction import Effort
+from verify_core.outlook.looks import series_look
+from verify_core.outlook.onset_units import Onsets
+from verify_core.outlook.series_units import assess_series
+from verify_core.outlook.units import Assessment
+from verify_core.windows import Window
+
+_WITHDRAWN = "it is no longer a case: the forecast, the observation or the settings changed"
+
+
+@dataclass(frozen=True)
+class SeriesJob:
+    """All the years of one model of a [[series]] or an [[onset]] section."""
+
+    config_path: str
+    series_name: str
+    effort: Effort = "failed"
+
+    def __str__(self) -> str:
+        return self.series_name
+
+
+def verify_series(job: SeriesJob) -> Tally:
+    """Files that are absent or unusable change no result."""
+    config = load_config(job.config_path)
+    series = config.series_named(job.series_name)
+    with engine_for(config).begin() as connection:
+        # Held from before the files are looked at, so that the last run to write is the last to have looked.
+        lock(connection, series.name)
+        share_store(connection)
+        seen = series_look(series)
+        try:
+            found = _assessed(connection, config, series, job.effort)
+        except NotArrivedError as lack:
+            tally = Tally(reasons=Counter({("waiting", str(lack)): 1}))
+        except (InputError, ConfigError) as fault:
+            tally = Tally(faults=[str(fault)])
+        else:
+            with engine_for(config).begin() as apart:
+                settings = keep_settings(apart, series.settings | {"regions": dict.fromkeys(found.regions, "")})
+            writer = UnitWriter(settings, "none", "observation", forced=job.effort == "all")
+            tally = _written(connection, series, found, writer)
+        note_series(connection, series, datetime.now(UTC), seen, next(iter(tally.faults), ""))
+    return tally
+
+
+def _assessed(connection: Connection, config: Config, series: SeriesOutlook, effort: Effort) -> Assessment:
+    if isinstance(series.section, SeriesSection):
+        forecast, observed = (Side(tuple(s.files()), s.reading) for s in (series.forecast, series.observation))
+        for source, side in ((series.forecast, forecast), (series.observation, observed)):
+            if not side.files:
+                raise NotArrivedError(f"{source.name} has no file in {' or '.join(p.text for p in source.patterns)}")
+        return assess_series(series.model, series.section, forecast, observed)
+    assert series.onset
+    onsets = Onsets(series, series.onset, config.store, effort)
+    kept = Series(series.model, series.variable, series.observation.name)
+    known = {
+        cycle: extract
+        for cycle in onset_cycles(connection, series)
+        for extract in read_extracts(connection, replace(kept, cycle=cycle)).values()
+    }
+    forecasts = onsets.forecasts(known)
+    for cycle, extract in forecasts.items():
+        if extract != known.get(cycle):
+            write_extracts(connection, replace(kept, cycle=cycle), {onsets.window(cycle): extract})
+    # Each model has its own, since another section may find the onset by another rule.
+    observed_years = Series(series.observation.name, series.variable, series.model)
+    observations = onsets.observations(list(forecasts), read_extracts(connection, observed_years))
+    write_extracts(connection, observed_years, observations)
+    return onsets.assess(forecasts, observations)
+
+
+def _written(connection: Connection, series: SeriesOutlook, found: Assessment, writer: UnitWriter) -> Tally:
+    ledger, by_batch = read_series_units(connection, series), defaultdict(list)
+    for unit in found.units:
+        by_batch[Batch(unit.model, unit.cycle, series.variable, series.observation.name)].append(unit)
+    for batch, units in by_batch.items():
+        writer.write(connection, batch, units, ledger.get(batch, {}))
+    for batch, known in ledger.items():
+        current = {unit.window for unit in by_batch[batch]}
+        if found.is_whole(batch.cycle) and (left := {w: old for w, old in known.items() if w not in current}):
+            _withdraw(connection, batch, left)
+    return replace(writer.tally, faults=list(found.faults))
+
+
+def _withdraw(connection: Connection, batch: Batch, units: Mapping[Window, Unit]) -> None:
+    """With no observation in its basis, a unit is scored again if it ever comes back."""
+    forget_unscored(connection, batch, [window for window, old in units.items() if not old.basis])
+    emptied = {
+        window: Results(replace(old.basis, observation_extract=""), (), 1, "none", "observation")
+        for window, old in units.items()
+        if old.basis and old.reason != _WITHDRAWN
+    }
+    write_changes(connection, batch, [Change(w, "done", _WITHDRAWN, results=none) for w, none in emptied.items()])
+
+
+def due_series_jobs(config: Config) -> list[SeriesJob]:
+    """Those whose files or settings have changed. No file is opened."""
+    with engine_for(config).connect() as connection:
+        due = [series for series in config.series if series_seen(connection, series) != series_look(series)]
+    return [SeriesJob(str(config.path), series.name, "changed") for series in due]
+
+
+def failed_series_jobs(config: Config, models: Sequence[str]) -> list[SeriesJob]:
+    with engine_for(config).connect() as connection:
+        failed = [s for s in config.series if (not models or s.model in models) and has_failed(connection, s)]
+    return [SeriesJob(str(config.path), series.name) for series in failed]

@@ -1,0 +1,168 @@
+"""Tables of years, index series and onsets through the ledger. `hindcast` is tested against worked values elsewhere."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+
+from tests.outlook.files import hindcast, iri_hindcast, months_of, stamped, table
+from tests.support.commands import call
+from verify_core.config import load_config
+
+YEARS = range(2001, 2011)
+ACTUAL = [88, 93, 97, 100, 103, 107, 112, 91, 99, 105]
+ISSUED = [90, 99, 99, 98, 104, 101, 108, 96, 95, 103]
+
+
+def configure(site, forecast, observed, section):
+    site.configure(
+        f'[models.m]\nfiles = "{forecast}"\n[observations.o]\nfiles = "{observed}"\n'
+        + section.replace("]]\n", ']]\nmodels = "m"\nagainst = "o"\n', 1)
+    )
+
+
+def sweep(site):
+    """The series' part of a sweep, without a flow run."""
+    from tasks.outlook_series import due_series_jobs, verify_series
+
+    return [verify_series(job) for job in due_series_jobs(load_config(site.config))]
+
+
+def assert_same(stored, direct, *labels, columns=("value", "lower", "upper", "cases")):
+    def by_key(result):
+        names = ("score", "region", "forecast_class", "observed_class", "probability", *labels)
+        found = {
+            (row["model"].endswith("-corrected"), *(row[n] or "0" for n in names), column): float(row[column] or "nan")
+            for row in result.rows
+            for column in columns
+        }
+        assert len(found) == len(result.rows) * len(columns) > 0
+        return found
+
+    assert by_key(stored) == pytest.approx(by_key(direct), abs=1e-5, nan_ok=True)
+
+
+def test_a_table_of_years_follows_its_file(site):
+    def write(issued, actual):
+        chances = [[50, 20] * 5, [30] * 10, [20, 50] * 5]
+        header = "year,forecast_pct_lpa,actual_pct_lpa,below,normal,above"
+        return table(site.folder / "t.csv", header, *(c[: len(issued)] for c in (YEARS, issued, actual, *chances)))
+
+    configure(site, "t.csv", "t.csv", '[[series]]\nvariable = "monsoon-rain"\ntolerance = 4')
+    path = write(ISSUED, [*ACTUAL[:-1], None])
+    assert "18 scored, 2 waiting" in site("sweep").out
+    assert "no outcome for 2010" in site("status").out
+    assert sweep(site) == []
+    write(ISSUED, ACTUAL)
+    assert str(*sweep(site)) == "20 scored"
+    assert_same(site.query(), hindcast(path, path, "--tolerance", 4))
+    assert site.query("--season", "monsoon-2002", "--score", "me").value("me", model="m") == 6
+
+    path.write_text(path.read_text().replace("2003,99", "2003,9 9x"))
+    assert "line 4" in sweep(site)[0].faults[0]
+    assert (sweep(site), site.query("--score", "mae").value("mae", model="m", cases=10)) == ([], pytest.approx(3.4))
+    assert "line 4" in site("rerun", "--model", "m").err
+    write(ISSUED[:-1], ACTUAL[:-1])
+    assert str(*sweep(site)) == "18 scored"
+    assert site.query("--score", "mae").value("mae", model="m", cases=9) == pytest.approx(32 / 9)
+    assert "18 unchanged" in site("series").out
+    path.unlink()
+    assert not sweep(site)[0].failed
+    assert site.sql("SELECT count(*) FROM range_sums") == [(9,)]
+
+
+def test_declared_onsets_of_several_places(site):
+    rows = [
+        (place, year, f"{year}-06-{late + year % 3:02d}", f"{year}-06-{late + year % 4:02d}")
+        for place, late, years in (("Kerala", 1, YEARS[:4]), ("Mumbai", 9, YEARS[1:5]))
+        for year in years
+    ]
+    path = table(site.folder / "t.csv", "place,year,issued,declared", *zip(*rows, strict=True))
+    configure(site, "t.csv", "t.csv", '[[series]]\nvariable = "onset"')
+    assert str(*sweep(site)) == "10 scored"
+    assert_same(site.query(), hindcast(path, path))
+    assert site.query("--region", "Kerala", "--score", "me").value("me", model="m") == (-1 - 1 - 1 + 0) / 4
+
+
+def test_the_mjo_is_scored_as_its_days_are_observed_and_outlives_its_files(site):
+    random, first = np.random.default_rng(1), date(2001, 1, 29)
+    seen = random.normal(size=(12, 2)).round(3)
+    for n in range(6):
+        said = (seen[n : n + 4] * [[1], [1], [0], [-1]] + 0.3 * random.normal(size=(4, 2))).round(3)
+        days = [first + timedelta(n + lead) for lead in range(4)]
+        table(site.folder / f"f{days[0]:%Y%m%d}.csv", "start,date,RMM1,RMM2", days[:1] * 4, days, *said.T)
+
+    def observe(count):
+        days = [first + timedelta(n) for n in range(count)]
+        return table(site.folder / "rmm.csv", "date,RMM1,RMM2", days, *seen[:count].T)
+
+    configure(site, "f{cycle:%Y%m%d}.csv", "rmm.csv", '[[series]]\nvariable = "mjo"')
+    observe(7)
+    assert str(*sweep(site)) == "27 scored, 3 waiting"
+    observed = observe(12)
+    assert str(*sweep(site)) == "5 scored, 25 unchanged"
+    direct = hindcast(site.folder / "f*.csv", observed)
+    assert direct.value("useful_lead", region="domain") == 3
+    (site.folder / "f20010129.csv").unlink()
+    (site.folder / "f20010130.csv").write_text("start,date,RMM1,RMM2\n2001-01-30,2001-01-30,one,1\n")
+    (tally,) = sweep(site)
+    assert (str(tally), "f20010130.csv" in tally.faults[0]) == ("20 unchanged", True)
+    assert_same(site.query(), direct, "lead_day", "lead_hours", columns=("value", "cases"))
+    january = site.query("--month", "2001-01", "--score", "phase_error", "--region", "domain")
+    assert [row["cases"] for row in january.rows] == ["3", "2", "1"]
+    assert site.query("--region", "weak", "--score", "useful_lead").rows
+
+
+def test_a_monthly_index(site):
+    random, years = np.random.default_rng(2), YEARS[:5]
+    observed = stamped(site.folder / "o.nc", random.normal(size=60), months_of(years), name="nino34", units="K")
+    said = random.normal(size=(5, 2, 3))
+    forecast = iri_hindcast(site.folder / "f.nc", said, years, name="nino34", units="K", leads=(0.5, 1.5), width=1)
+    configure(site, "f.nc", "o.nc", '[[series]]\nvariable = "nino3.4"')
+    assert str(*sweep(site)) == "20 scored"
+    assert_same(site.query(), hindcast(forecast, observed), "lead_day", "lead_hours")
+
+
+def test_onset_from_daily_rain_outlives_its_files_and_may_be_set_against_declared_dates(site):
+    def write(name, year, onset, first=10):
+        days = [date(year, 5, first) + timedelta(n) for n in range(30)]
+        rain = np.array([np.full((3, 2), 15.0 * (day >= date(year, 5, onset))) for day in days])
+        stamped(site.folder / name, rain, days, name="rf")
+
+    years, said, seen = YEARS[:4], [27, 22, 30, 25], [29, 21, 26, 25]
+    for year, forecast, observed in zip(years, said, seen, strict=True):
+        write(f"f{year}0508.nc", year, forecast)
+        write(f"o{year}.nc", year, observed)
+    write("f20020526.nc", 2002, 28, first=27)  # Too late to forecast that year's.
+    section = '[[onset]]\nregion = "domain"\n'
+    configure(site, "f{cycle:%Y%m%d}.nc", "o{valid:%Y}.nc", section)
+    assert str(*sweep(site)) == "8 scored"
+    lists = [site.folder / f"{side}.csv" for side in "fo"]
+    for path, side, files in zip(lists, ("--forecast", "--observed"), ("f*0508.nc", "o*.nc"), strict=True):
+        path.write_text(call("onset", side, site.folder / files, "--region", "domain", "--format", "csv").out)
+    stored = site.query()
+    assert stored.value("me", model="m") == (-2 + 1 + 4 + 0) / 4
+    assert_same(stored, hindcast(*lists))
+
+    for path in site.folder.glob("f*.nc"):
+        path.unlink()
+    assert str(*sweep(site)) == "8 unchanged"
+    table(site.folder / "declared.csv", "year,declared", years, [f"{day + 1} May" for day in seen])
+    configure(site, "f{cycle:%Y%m%d}.nc", "declared.csv", section)
+    assert str(*sweep(site)) == "8 scored"
+    assert site.query("--score", "me").value("me", model="m") == -1 / 4
+
+
+@pytest.mark.parametrize(
+    ("section", "words"),
+    [
+        ('[[series]]\nvariable = "x"\nmonths = "wet"', "not a month"),
+        ('[[onset]]\nearliest = "31-05"', "not a month and day"),
+        ('[[onset]]\nregion = "homogeneous"', "group of regions"),
+        ('[[onset]]\n[[series]]\nmodels = "m"\nagainst = "o"\nvariable = "onset"', "asked for twice"),
+    ],
+)
+def test_a_wrong_section_is_refused(site, section, words):
+    configure(site, "f", "o", section)
+    result = site("check")
+    assert (result.code, words in result.err) == (2, True)

@@ -1,0 +1,176 @@
+"""The units of an [[onset]] section: the onset in each start's daily rain, against the one observed or declared."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+
+from verify_core.adhoc import Side
+from verify_core.config.outlook_resolved import Onset, SeriesOutlook
+from verify_core.errors import FileError, InputError
+from verify_core.fields import Field
+from verify_core.fingerprints import fingerprint
+from verify_core.grids import LatLonGrid
+from verify_core.matching.extraction import EXTRACTION_VERSION, Effort, Extract, Input
+from verify_core.matching.extracts import ExtractStore
+from verify_core.matching.listings import Listing
+from verify_core.matching.patterns import SourceFile
+from verify_core.matching.sources import Source
+from verify_core.names import plain
+from verify_core.outlook.archives import Archive
+from verify_core.outlook.daily_rain import member_onsets
+from verify_core.outlook.hindcasts import Pairs
+from verify_core.outlook.onset import SEARCH_DAYS, ensemble_onset
+from verify_core.outlook.samples import Sample
+from verify_core.outlook.spans import same_start
+from verify_core.outlook.studies import kind_of, table_path
+from verify_core.outlook.summing import Method, model_name
+from verify_core.outlook.units import Assessment, OutlookUnit, State, case_units
+from verify_core.outlook.year_tables import day_number
+from verify_core.outlook.years import ONSET_TOLERANCE_DAYS, TableChoice, season_window, table_pairs
+from verify_core.periods import SEASONS
+from verify_core.variables import RAIN
+from verify_core.windows import DAY, Window
+
+_LONGEST_LEAD = 60 * DAY
+"""Unless `starts` are given: how long before the rule's earliest date a forecast may begin."""
+_NOWHERE = LatLonGrid.regular(south=0, west=0, step=1, rows=2, columns=2)
+"""An extract needs a grid, and dates have none."""
+
+
+@dataclass(frozen=True)
+class Onsets:
+    """Dates are kept as extracts, one for each start and for each observed year, so that they outlive their files."""
+
+    series: SeriesOutlook
+    onset: Onset
+    store: ExtractStore
+    effort: Effort
+
+    def window(self, cycle: datetime) -> Window:
+        """The same for every start, so that all are pooled."""
+        return Window(cycle, cycle + SEARCH_DAYS * DAY)
+
+    def forecasts(self, known: Mapping[datetime, Extract]) -> dict[datetime, Extract]:
+        listing = Listing(source := self.series.forecast, source.files())
+        return {
+            cycle: self._refreshed(listing, listing.of_cycle(cycle), cycle, self._year(cycle), known.get(cycle))
+            for cycle in sorted(filter(self._is_wanted, source.cycles(listing.files) | known.keys()))
+        }
+
+    def observations(self, cycles: Sequence[datetime], known: Mapping[Window, Extract]) -> dict[Window, Extract]:
+        """Those of daily rain; none if the dates are declared in a table."""
+        listing = Listing(source := self.series.observation, source.files())
+        if self._table(source):
+            return {}
+        searched = {self._searched(self._year(cycle)) for cycle in cycles}
+        return {
+            w: self._refreshed(listing, listing.near(_widened(w)), None, w.start.year, known.get(w)) for w in searched
+        }
+
+    def assess(self, forecasts: Mapping[datetime, Extract], observations: Mapping[Window, Extract]) -> Assessment:
+        table = self._table(self.series.observation)
+        years = {window.start.year: extract for window, extract in observations.items()}
+        seen = self._declared(table) if table else {year: self._day(e) for year, e in years.items()}
+        seen = {year: day for year, day in seen.items() if not np.isnan(day)}
+        # A forecast that begins after the onset cannot be one of it.
+        early = [c for c in forecasts if day_number(c.date(), self._year(c)) <= seen.get(self._year(c), np.inf)]
+        said = {cycle: self._day(forecasts[cycle]) for cycle in early}
+        units = []
+        for cycle in early:
+            year, window = self._year(cycle), self.window(cycle)
+            if blocked := self._blocked(forecasts[cycle], years.get(year), year, year in seen):
+                names = (model_name(self.series.model, corrected) for corrected in (False, True))
+                units += [OutlookUnit(name, cycle, window, *blocked) for name in names]
+            else:
+                units += self._units(cycle, said, seen)
+        return Assessment(units, lambda _: True, regions=(self.onset.region.name,))
+
+    def _blocked(self, forecast: Extract, observed: Extract | None, year: int, seen: bool) -> tuple[State, str] | None:
+        if forecast.state != "ready":
+            return forecast.state, forecast.reason
+        if observed and observed.state == "failed":
+            return "failed", observed.reason
+        return None if seen else ("waiting", f"{self.series.observation.name} has no onset for {year}")
+
+    def _units(
+        self, cycle: datetime, said: Mapping[datetime, float], seen: Mapping[int, float]
+    ) -> Iterator[OutlookUnit]:
+        """Its climate is each other year's nearest start."""
+        nearest_last = sorted(said, key=lambda start: -abs(start - same_start(cycle, start.year)))
+        starts = dict(
+            sorted(({self._year(start): start for start in nearest_last} | {self._year(cycle): cycle}).items())
+        )
+        values = np.array([said[start] for start in starts.values()])[:, None, None]
+        tolerance = ONSET_TOLERANCE_DAYS if self.series.section.tolerance is None else self.series.section.tolerance
+        sample = Sample(
+            tuple(season_window(year, SEASONS["monsoon"]) for year in starts),
+            np.array([[seen.get(year, np.nan)] for year in starts]),
+            (values,),
+            ranges=values + np.array([[-tolerance], [tolerance]]),
+        )
+        pairs = Pairs({"model": self.series.model}, Method(), (self.onset.region.name,), sample)
+        reason = "fewer than half its members have an onset" if np.isnan(said[cycle]) else ""
+        for unit in case_units(self.series.model, pairs, list(starts.values()).index(cycle), cycle, self.window(cycle)):
+            yield replace(unit, reason=reason)
+
+    def _searched(self, year: int) -> Window:
+        return self.window(datetime(year, *self.onset.rule.earliest, tzinfo=UTC))
+
+    def _year(self, cycle: datetime) -> int:
+        return cycle.year + (cycle > self._searched(cycle.year).end)
+
+    def _is_wanted(self, cycle: datetime) -> bool:
+        if starts := self.onset.starts:
+            return starts[0] <= (cycle.month, cycle.day) <= starts[1]
+        return self._searched(self._year(cycle)).start - cycle <= _LONGEST_LEAD
+
+    def _refreshed(
+        self, listing: Listing, files: Sequence[SourceFile], cycle: datetime | None, year: int, old: Extract | None
+    ) -> Extract:
+        old, source = old or Extract(), listing.source
+        recipe = fingerprint(EXTRACTION_VERSION, source.manner, repr(self.onset.region), repr(self.onset.rule))
+        usable = old.recipe == recipe and self.store.is_whole(old.name)
+        seen = listing.look(files, recipe)
+        if usable and {file.stamp for file in files} < {(i.path, i.size, i.modified_ns) for i in old.inputs}:
+            return replace(old, state="ready", reason="", seen=seen)  # Some or all of its files were purged.
+        if usable and old.seen == seen and old.state == "ready" and self.effort != "all":
+            return old
+        kept = replace(old, seen=seen) if usable else Extract(seen=seen)
+        if not files:
+            return replace(kept, state="missing", reason=f"{source.name} has no file to find this onset in")
+        try:
+            archive = Archive.of(Side(tuple(files), source.reading), RAIN, cycle)
+            archive = archive if cycle else archive.observations().within(_widened(self._searched(year)))
+            found = member_onsets(archive, cycle, self.onset.region, self.onset.rule) if archive.records else {}
+        except InputError as fault:
+            return replace(kept, state="failed", reason=str(fault))
+        day = day_number(ensemble_onset(found.get(year, [])), year)
+        name = self.store.put(Field.of(_NOWHERE, np.full(_NOWHERE.shape, day)))
+        inputs = tuple(Input(*file.stamp, "daily rain", "") for file in files)
+        return Extract("ready", "", seen, name, recipe, len(found.get(year, [])), inputs, kept=True)
+
+    def _day(self, extract: Extract) -> float:
+        return float(self.store.get(extract.name).values.flat[0]) if extract.name else np.nan
+
+    def _table(self, source: Source) -> Path | None:
+        side = Side(tuple(source.files()), source.reading)
+        return table_path(side) if side.files and kind_of(side) == "a table of years" else None
+
+    def _declared(self, path: Path) -> dict[int, float]:
+        every = list(table_pairs(None, path, TableChoice(observed_column=self.series.section.observed_field)))
+        name = self.onset.region.name
+        own = [p for p in every if plain(p.regions[0].rpartition(":")[2]) == plain(name.rpartition(":")[2])]
+        if not own and len(every) > 1:
+            raise FileError(path, f"none of its regions ({', '.join(p.regions[0] for p in every)}) is {name}")
+        pairs = (own or every)[0]
+        if pairs.labels["variable"] != "onset":
+            raise FileError(path, "its observed column holds no dates")
+        return {w.end.year: day for w, day in zip(pairs.sample.windows, pairs.sample.observed[:, 0], strict=True)}
+
+
+def _widened(searched: Window) -> Window:
+    """The first date's rain may have begun the day before."""
+    return Window(searched.start - DAY, searched.end + DAY)
