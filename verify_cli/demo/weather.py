@@ -49,7 +49,7 @@ def _blur(size: float) -> Floats:
 def _noise(seed: tuple[int, ...], size: float) -> Floats:
     white = np.random.default_rng(seed).standard_normal(GRID.shape).astype(np.float32)
     smooth: Floats = fft.irfft2(fft.rfft2(white) * _blur(size))
-    return smooth / smooth.std()
+    return np.asarray(smooth / smooth.std(), np.float32)
 
 
 @lru_cache(maxsize=512)
