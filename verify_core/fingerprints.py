@@ -11,9 +11,10 @@ def fingerprint(*parts: Any) -> str:
     """A digest of bytes, arrays, and anything that JSON or `str` writes the same way every time."""
     digest = hashlib.sha256()
     for part in parts:
+        content: bytes | memoryview
         if isinstance(part, np.ndarray):
             digest.update(f"{part.dtype.str}{part.shape}".encode())
-            content = part.tobytes()
+            content = np.ascontiguousarray(part).reshape(-1).view(np.uint8).data
         elif isinstance(part, bytes):
             content = part
         else:

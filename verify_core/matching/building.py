@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, chain
 
 import numpy as np
 
@@ -20,30 +21,25 @@ from verify_core.readers.records import Record
 from verify_core.variables import Variable
 
 
-def build(recipes: Sequence[Recipe], reading: Reading, target: Grid | None) -> Iterator[Field | InputError]:
+def build(
+    recipes: Sequence[Recipe], reading: Reading, target: Grid | None, digests: dict[Record, str] | None = None
+) -> Iterator[Field | InputError]:
     """Each recipe's field, on `target` or else on its own grid; or why it has none.
 
     Members are read one at a time, and only their values on the target are kept.
+    `digests`, if given, gains those of the records that are read.
     """
     if not recipes:
         return
     builder = _Builder(recipes[0].variable, reading, target)
-    uses = [record for recipe in recipes for record in recipe.records()]
-    with Loader(uses, lambda record: builder.mover(record).crop) as loader:
-        for recipe in recipes:
-            made: list[tuple[Grid, Floats]] = []
-            fault: InputError | None = None
-            for member in recipe.members:
-                try:
-                    if not fault:
-                        made.append(builder.member(member, loader))
-                        if made[-1][0] != made[0][0]:
-                            _check_one_grid([next(recipe.records()), next(member.records())])
-                except InputError as error:
-                    fault = error
-                loader.release(list(member.records()))
-            names = tuple(member.name for member in recipe.members)
-            yield fault or Field(made[0][0], np.array([values for _, values in made]), names)
+    uses = [list(recipe.records()) for recipe in recipes]
+    with Loader(list(chain.from_iterable(uses)), lambda record: builder.mover(record).crop, digests) as loader:
+        for recipe, end in zip(recipes, accumulate(map(len, uses)), strict=True):
+            try:
+                yield builder.field(recipe, loader)
+            except InputError as fault:
+                loader.skip_to(end)
+                yield fault
 
 
 @dataclass(frozen=True)
@@ -59,7 +55,20 @@ class _Builder:
         except InputError as error:
             raise FileError(record.path, str(error)) from None
 
-    def member(self, member: Member, loader: Loader) -> tuple[Grid, Floats]:
+    def field(self, recipe: Recipe, loader: Loader) -> Field:
+        grid, first = self._member(recipe.members[0], loader)
+        values = np.empty((len(recipe.members), *first.shape), np.float32)
+        values[0] = first
+        for place, member in enumerate(recipe.members[1:], 1):
+            own_grid, own = self._member(member, loader)
+            if own_grid != grid:
+                _check_one_grid([next(recipe.records()), next(member.records())])
+                if not own_grid.matches(grid):
+                    raise FileError(next(member.records()).path, f"its members are not all at the same {grid}")
+            values[place] = own
+        return Field(grid, values, tuple(member.name for member in recipe.members))
+
+    def _member(self, member: Member, loader: Loader) -> tuple[Grid, Floats]:
         records = list(member.records())
         grids = {record: grid for record in records if isinstance(grid := grid_of(record), Stations)}
         if len(grids) == len(set(records)) and not self.target:
@@ -68,7 +77,7 @@ class _Builder:
         move, source = self.mover(records[0]), grid_of(records[0])
 
         def measured(copies: Sequence[Record]) -> Measure:
-            return agreed([measure(record, loader.get(record), self.variable, self.reading) for record in copies])
+            return agreed([measure(record, loader.take(record), self.variable, self.reading) for record in copies])
 
         values = [combined(component, self.variable, measured) for component in member.components]
         if records[0].grid_relative and isinstance(source, CurvilinearGrid):
@@ -83,7 +92,7 @@ class _Builder:
         network = network_of(grids.values())
 
         def measured(copies: Sequence[Record]) -> Measure:
-            found = [measure(record, loader.get(record), self.variable, self.reading, drop=True) for record in copies]
+            found = [measure(record, loader.take(record), self.variable, self.reading, drop=True) for record in copies]
             return merged([(grids[one.record], one) for one in found], network)
 
         return network, np.array([combined(component, self.variable, measured) for component in member.components])

@@ -1,12 +1,13 @@
 """From measured records to the values of one window."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
 
 import numpy as np
 
 from verify_core.arrays import Floats, Mask
 from verify_core.errors import FileError
-from verify_core.matching.measures import NOISE_MM, Measure
+from verify_core.matching.measures import NOISE_MM, Measure, lowest
 from verify_core.matching.recipes import Component, Part
 from verify_core.readers.records import Record
 from verify_core.variables import Variable
@@ -16,7 +17,7 @@ _MOST_SNAP = 0.01
 
 def combined(component: Component, variable: Variable, measured: Callable[[Sequence[Record]], Measure]) -> Floats:
     """A part is missing wherever one of its terms is. `measured` gives the one measure of a term's copies."""
-    parts = (_part(part, [measured(term.copies) for term in part.terms], variable) for part in component.parts)
+    parts = (_part(part, (measured(term.copies) for term in part.terms), variable) for part in component.parts)
     values = next(parts)
     for more in parts:
         values = values + more if component.averaged else np.where(np.isnan(values), more, values)
@@ -42,32 +43,38 @@ def agreed(copies: Sequence[Measure]) -> Measure:
     return first
 
 
-def _part(part: Part, measures: Sequence[Measure], variable: Variable) -> Floats:
+def _part(part: Part, measures: Iterable[Measure], variable: Variable) -> Floats:
+    """One measure is held at a time: a day of hourly fields on a large grid would fill the memory."""
     if part.how == "sum":
         values, slack = _added([term.weight for term in part.terms], measures, amounts=variable.kind == "sum")
     else:
-        values = (np.max if part.how == "max" else np.min)([found.values for found in measures], axis=0)
-        slack = np.max([found.slack for found in measures], axis=0)
+        extreme = np.maximum if part.how == "max" else np.minimum
+        values, slack = reduce(
+            lambda so_far, more: (extreme(so_far[0], more[0]), np.maximum(so_far[1], more[1])),
+            ((found.values, found.slack) for found in measures),
+        )
     # Weather is measured in tenths, which binary packing cannot hold: put them back.
     tenths = np.round(values, 1)
     restored = np.where(np.abs(values - tenths) <= np.minimum(slack, _MOST_SNAP), tenths, values)
     return (np.maximum(restored, 0) if variable.kind == "sum" else restored) + 0.0
 
 
-def _added(weights: Sequence[float], measures: Sequence[Measure], *, amounts: bool) -> tuple[Floats, Floats]:
+def _added(weights: Sequence[float], measures: Iterable[Measure], *, amounts: bool) -> tuple[Floats, Floats]:
     """The terms walk from the window's start to its end, so every partial sum of amounts is an amount too."""
-    first = measures[0].record.window
-    start = first.start if weights[0] > 0 else first.end
-    values, slack = np.zeros_like(measures[0].values), np.zeros_like(measures[0].values)
-    for index, (weight, term) in enumerate(zip(weights, measures, strict=True)):
-        values += weight * term.values
-        slack += abs(weight) * term.slack
+    terms = zip(weights, measures, strict=True)
+    weight, first = next(terms)
+    values, slack, other = weight * first.values, abs(weight) * first.slack, first.record
+    start = other.window.start if weight > 0 else other.window.end
+    for count, (weight, term) in enumerate(terms, 2):
+        values += term.values if weight == 1 else weight * term.values
+        slack += term.slack if abs(weight) == 1 else abs(weight) * term.slack
         reached = term.record.window.end if weight > 0 else term.record.window.start
-        if amounts and reached > start and (fallen := values < -NOISE_MM * (index + 1) - 2 * slack).any():
-            other = measures[index - 1].record
+        doubtful = amounts and reached > start and lowest(values) < -NOISE_MM * count
+        if doubtful and (fallen := values < -NOISE_MM * count - 2 * slack).any():
             raise FileError(
                 term.record.path,
                 f"its total for the {term.record.window} and that for the {other.window} in {other.path} "
                 f"contradict each other: the rain between them would be {values[fallen].min():.3g} mm",
             )
+        other = term.record
     return values, slack

@@ -80,7 +80,8 @@ class Extraction:
     ) -> dict[Window, Extract]:
         """Bring each window's extract up to date, on its target grid or, with none, on the source's."""
         extracts = {window: known.get(window, Extract()) for window in targets}
-        due: dict[Grid | None, list[tuple[Recipe, Extract]]] = defaultdict(list)
+        due: dict[Grid | None, list[Recipe]] = defaultdict(list)
+        digests: dict[Record, str] = {}
         stock = self._stocks()
         for window, target in targets.items():
             old = extracts[window]
@@ -92,26 +93,28 @@ class Extraction:
             seen = self._seen(window, target)
             if old.seen == seen and not remake and (effort, old.state) != ("failed", "failed"):
                 continue
-            settings = fingerprint(EXTRACTION_VERSION, self.listing.source.manner, target and target.key)
+            old = extracts[window] = replace(old, seen=seen)
             try:
                 recipe = stock(window).recipe(window)
-                new = self._identified(recipe, settings, replace(old, seen=seen))
+                # With no earlier extract to compare with, the records' digests are taken as they are decoded.
+                new = self._identified(recipe, target, old, digests) if old.name else None
             except (NotArrivedError, InputError) as fault:
-                extracts[window] = self._without_recipe(replace(old, seen=seen), fault)
+                extracts[window] = self._without_recipe(old, fault)
                 continue
-            if (new.members < old.members or (_nothing_new(old, new) and effort != "all")) and _purged(old):
-                extracts[window] = replace(old, state="ready", reason="", seen=seen)
-            elif new.recipe == old.recipe and not remake:
+            if new and (new.members < old.members or (_nothing_new(old, new) and effort != "all")) and _purged(old):
+                extracts[window] = replace(old, state="ready", reason="")
+            elif new and new.recipe == old.recipe and not remake:
                 extracts[window] = new
             else:
-                extracts[window] = replace(old, seen=seen)
-                due[target].append((recipe, new))
-        for target, jobs in due.items():
-            fields = build([recipe for recipe, _ in jobs], self.listing.source.reading, target)
-            for field, (recipe, new) in zip(fields, jobs, strict=True):
+                due[target].append(recipe)
+        for target, recipes in due.items():
+            fields = build(recipes, self.listing.source.reading, target, digests)
+            for field, recipe in zip(fields, recipes, strict=True):
+                old = extracts[recipe.window]
                 if isinstance(field, InputError):
-                    extracts[recipe.window] = replace(extracts[recipe.window], state="failed", reason=str(field))
+                    extracts[recipe.window] = replace(old, state="failed", reason=str(field))
                 else:
+                    new = self._identified(recipe, target, old, digests)
                     extracts[recipe.window] = replace(new, name=self.store.put(field), kept=True)
         return extracts
 
@@ -138,19 +141,25 @@ class Extraction:
 
         return stock
 
-    def _identified(self, recipe: Recipe, settings: str, old: Extract) -> Extract:
-        """The extract that this recipe stands for, under the old name. Only changed files are read."""
-        stamps = {file.path: file.stamp for file in self._files_for(recipe.window)}
-        digests = {(i.path, i.size, i.modified_ns, i.record): i.digest for i in old.inputs}
+    def _identified(self, recipe: Recipe, target: Grid | None, old: Extract, digests: dict[Record, str]) -> Extract:
+        """The extract that this recipe stands for, under the old name. `digests` gains those that it lacks.
 
-        def identify(numbered: tuple[int, Record]) -> Input:
-            number, record = numbered
+        Only files that have changed are read for them.
+        """
+        stamps = {file.path: file.stamp for file in self._files_for(recipe.window)}
+        earlier = {(i.path, i.size, i.modified_ns, i.record): i.digest for i in old.inputs}
+        keys = []
+        for number, record in enumerate(recipe.records(), 1):
             member = f" member {record.member}" if record.member else ""
             key = (*stamps[record.path], f"{number}: {record.name}{member}, {record.window}, {record.units}")
-            return Input(*key, digests.get(key) or digest_of(record))
-
+            keys.append((key, record))
+            if key in earlier:
+                digests.setdefault(record, earlier[key])
+        unknown = [record for _, record in keys if record not in digests]
         with ThreadPoolExecutor(decoders.COUNT) as threads:
-            inputs = tuple(threads.map(identify, enumerate(recipe.records(), 1)))
+            digests.update(zip(unknown, threads.map(digest_of, unknown), strict=True))
+        inputs = tuple(Input(*key, digests[record]) for key, record in keys)
+        settings = fingerprint(EXTRACTION_VERSION, self.listing.source.manner, target and target.key)
         content = fingerprint(settings, [(item.record, item.digest) for item in inputs])
         return replace(old, state="ready", reason="", recipe=content, members=len(recipe.members), inputs=inputs)
 

@@ -26,18 +26,21 @@ _DOUBTFUL_DAY_MM = 2500
 class Measure:
     record: Record
     values: Floats
+    """May be the decoded array itself, which the next window needs unchanged."""
     slack: Floats
     """How far each value may be from the one that was packed."""
 
 
 def measure(record: Record, decoded: Decoded, variable: Variable, reading: Reading, *, drop: bool = False) -> Measure:
     """With `drop`, for stations, a few implausible values are left out; many still mean that the units are wrong."""
-    raw = decoded.values.astype(np.float64)
+    raw = decoded.values.astype(np.float64, copy=drop or bool(reading.missing))
     for code in reading.missing:
         raw[np.isclose(raw, code, rtol=1e-6, atol=0)] = np.nan
     scale, offset = _conversion(record, raw, variable)
-    slack = (decoded.quantum / 2 + 6e-8 * np.abs(raw)) * scale
-    found = Measure(record, raw * scale + offset, slack)
+    slack = np.abs(raw)
+    slack *= 6e-8 * scale
+    slack += decoded.quantum / 2 * scale
+    found = Measure(record, raw if (scale, offset) == (1, 0) else raw * scale + offset, slack)
     _check_range(found, variable, drop)
     return found
 
@@ -72,6 +75,26 @@ def _likely_units(raw: Floats, variable: Variable) -> str:
 def _check_range(found: Measure, variable: Variable, drop: bool) -> None:
     record, values = found.record, found.values
     low, high = variable.plausible
+    least, most = lowest(values), np.fmax.reduce(values, axis=None, initial=-np.inf)
+    if not (low <= least and most <= high and np.isfinite([least, most]).all()):
+        _refuse_implausible(found, variable, drop)
+        most = np.fmax.reduce(values, axis=None, initial=-np.inf)
+    too_wet = variable.name == "rain" and most > _DOUBTFUL_DAY_MM * math.sqrt(max(record.window.hours / 24, 1))
+    if too_wet or (variable.name.startswith("rh") and 0 < most <= 1.05 and values.size > 3):
+        _log.warning(
+            "%s: the greatest %s in '%s' (%s) is %g %s, which is implausible; check `units` and `missing`",
+            *(record.path, variable.name, record.name, record.window, most, variable.units),
+        )
+
+
+def lowest(values: Floats) -> float:
+    """Of those that are not missing."""
+    return float(np.fmin.reduce(values, axis=None, initial=np.inf))
+
+
+def _refuse_implausible(found: Measure, variable: Variable, drop: bool) -> None:
+    record, values = found.record, found.values
+    low, high = variable.plausible
     margin = NOISE_MM + found.slack if variable.kind == "sum" else found.slack
     wrong = (values < low - margin) | (values > high) | np.isinf(values)
     if drop and 0 < wrong.sum() <= np.count_nonzero(~np.isnan(values)) / 10:
@@ -86,11 +109,4 @@ def _check_range(found: Measure, variable: Variable, drop: bool) -> None:
             f"'{record.name}' ({record.window}) holds {variable.name} of {values[wrong][0]:g} {variable.units}, "
             f"read as {record.units or 'unstated units'}, which is implausible; "
             "if that marks a gap, give it as `missing`; if not, check `units`",
-        )
-    most = np.fmax.reduce(values, axis=None, initial=-np.inf)
-    too_wet = variable.name == "rain" and most > _DOUBTFUL_DAY_MM * math.sqrt(max(record.window.hours / 24, 1))
-    if too_wet or (variable.name.startswith("rh") and 0 < most <= 1.05 and values.size > 3):
-        _log.warning(
-            "%s: the greatest %s in '%s' (%s) is %g %s, which is implausible; check `units` and `missing`",
-            *(record.path, variable.name, record.name, record.window, most, variable.units),
         )

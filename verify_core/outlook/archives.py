@@ -141,7 +141,7 @@ class Archive:
         with Loader(records, lambda _: WHOLE) as loader:
             for record in records:
                 timed = record if window.hours else replace(record, start=period.start, end=period.end)
-                copies[record.category or 0, record.member].append(self._measured(timed, loader.get(record)))
+                copies[record.category or 0, record.member].append(self._measured(timed, loader.take(record)))
         return np.array([agreed(copies[key]).values.ravel() for key in sorted(copies)], np.float32)
 
     def _measured(self, record: Record, decoded: Decoded) -> Measure:

@@ -6,6 +6,7 @@ They are plain subprocesses: `multiprocessing` may not be used from a Dask worke
 
 import atexit
 import contextlib
+import fcntl
 import os
 import pickle
 import select
@@ -23,6 +24,15 @@ T = TypeVar("T")
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 COUNT = min(_CORES, 16)
 
+_SETTINGS = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "HDF5_USE_FILE_LOCKING": "FALSE",
+    # glibc would map fresh pages for every large field, which is a third of the time that ecCodes takes to unpack one.
+    "MALLOC_MMAP_MAX_": "0",
+    "MALLOC_TRIM_THRESHOLD_": str(2**27),
+}
+_PIPE_BYTES = 2**20
+
 
 class _StoppedError(Exception):
     pass
@@ -36,9 +46,13 @@ class _Decoder:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "HDF5_USE_FILE_LOCKING": "FALSE"},
+            env=os.environ | _SETTINGS,
             start_new_session=True,
         )
+        assert self.process.stdout
+        # Only Linux can widen a pipe, and only within a limit for each user.
+        with contextlib.suppress(AttributeError, OSError):
+            fcntl.fcntl(self.process.stdout, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
     def call(self, job: bytes, seconds: float) -> tuple[bool, Any]:
         assert self.process.stdin and self.process.stdout

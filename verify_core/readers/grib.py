@@ -24,7 +24,7 @@ from verify_core.readers.records import Decoded, Record, Request, Statistic
 # ecCodes marks gaps with 9999 unless told otherwise, and 9999 can be a true value.
 _GAP = 2.0**120
 
-_parameters: dict[bytes, Parameter] = {}
+_parameters: dict[bytes | None, Parameter] = {}
 _geometries: dict[str, Geometry] = {}
 
 
@@ -67,14 +67,15 @@ class _Field:
 
 
 def scan(path: Path, request: Request) -> list[Record]:
+    def may_be_wanted(kind: bytes | None) -> bool:
+        known = _parameters.get(kind)
+        return not known or request.wants(known.name, known.quantity)
+
     records = []
-    for header in headers(path):
-        # Naming a parameter is what costs ecCodes most, and a model's files repeat the same few hundred.
-        known = _parameters.get(header.kind) if header.kind else None
-        if known and not request.wants(known.name, known.quantity):
-            continue
+    for header in headers(path, may_be_wanted):
         with _opened(header.message, header.content) as handle:
-            parameter = known or parameter_of(handle)
+            # Naming a parameter is what costs ecCodes most, and a model's files repeat the same few hundred.
+            parameter = _parameters.get(header.kind) or parameter_of(handle)
             if header.kind:
                 _parameters[header.kind] = parameter
             if request.wants(parameter.name, parameter.quantity):

@@ -5,7 +5,7 @@ message that holds several (U and V, say), which ecCodes hides unless a process-
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
@@ -13,9 +13,13 @@ from typing import BinaryIO
 from verify_core.errors import FileError, ShortFileError
 
 Span = tuple[int, int]
+Wanted = Callable[[bytes | None], bool]
+"""Judges a field by its header's `kind`."""
 
 _END = b"7777"
 _SEARCH_BYTES = 65536
+_BLOCK_BYTES = 512
+_NEEDED_SECTIONS = {1, 3, 4, 5, 6}
 # Where each product template keeps its statistical process. All share the layout of the first 34 bytes.
 _PROCESS_AT = {0: None, 1: None, 2: None, 8: 46, 11: 49, 12: 48}
 _NO_BITMAP_NO_DATA = b"\0\0\0\6\6\xff" + b"\0\0\0\5\7"
@@ -35,7 +39,7 @@ class Message:
         parts = []
         with self.path.open("rb", buffering=0) as stream:
             for offset, length in self.spans:
-                parts.append(_read(stream, offset, length))
+                parts.append(os.pread(stream.fileno(), length, offset))
                 if len(parts[-1]) < length:
                     raise ShortFileError(self.path, f"the file ends within GRIB message {self.number}")
         return parts[0] if self.indicator[7] == 1 else _assemble(self.indicator, parts)
@@ -50,13 +54,27 @@ class Header:
     """Equal for fields of one parameter, level and statistic, whatever their time or member."""
 
 
-def headers(path: Path) -> Iterator[Header]:
-    with path.open("rb", buffering=0) as stream:
-        size = os.fstat(stream.fileno()).st_size
+class _Blocks:
+    """Reads a little ahead, so that the end of one message and the headers of the next are one call to the system."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._descriptor, self._start, self._block = file.fileno(), 0, b""
+
+    def read(self, offset: int, length: int) -> bytes:
+        at = offset - self._start
+        if at < 0 or at + length > len(self._block):
+            self._start, self._block, at = offset, os.pread(self._descriptor, max(length, _BLOCK_BYTES), offset), 0
+        return self._block[at : at + length]
+
+
+def headers(path: Path, wanted: Wanted = lambda _kind: True) -> Iterator[Header]:
+    """Those of the `wanted` kinds. Every message's lengths are checked all the same."""
+    with path.open("rb", buffering=0) as file:
+        stream, size = _Blocks(file), os.fstat(file.fileno()).st_size
         offset, number = 0, 0
         while (start := _next_message(stream, path, offset, number)) is not None:
             number += 1
-            indicator = _read(stream, start, 16)
+            indicator = stream.read(start, 16)
             if len(indicator) < 16:
                 raise ShortFileError(path, f"the file is truncated within GRIB message {number}")
             if indicator[7] not in (1, 2):
@@ -68,24 +86,23 @@ def headers(path: Path) -> Iterator[Header]:
                     f"the file is truncated: GRIB message {number} needs {length} bytes "
                     f"but only {size - start} are left",
                 )
-            if length < 20 or _read(stream, start + length - 4, 4) != _END:
-                raise FileError(path, f"GRIB message {number} is damaged: it does not end where it says")
             whole = Message(path, number, indicator[:8], ((start, length),))
-            yield from _grib2_fields(stream, whole) if indicator[7] == 2 else [_grib1_field(stream, whole)]
+            fields = (_grib2_fields if indicator[7] == 2 else _grib1_fields)(stream, whole, wanted)
+            if length < 20 or stream.read(start + length - 4, 4) != _END:
+                raise FileError(path, f"GRIB message {number} is damaged: it does not end where it says")
+            if fields is None:
+                raise FileError(path, f"GRIB message {number} is damaged: its sections do not add up")
+            yield from fields
             offset = start + length
         if not number:
             raise FileError(path, "the file holds no GRIB message")
 
 
-def _read(stream: BinaryIO, offset: int, length: int) -> bytes:
-    return os.pread(stream.fileno(), length, offset)
-
-
-def _next_message(stream: BinaryIO, path: Path, offset: int, number: int) -> int | None:
+def _next_message(stream: _Blocks, path: Path, offset: int, number: int) -> int | None:
     """Padding, bulletin headings and junk at the end are passed over; a message with a damaged start is not."""
-    if _read(stream, offset, 4) == b"GRIB":
+    if stream.read(offset, 4) == b"GRIB":
         return offset
-    ahead = _read(stream, offset, _SEARCH_BYTES)
+    ahead = stream.read(offset, _SEARCH_BYTES)
     between, found, _ = ahead.partition(b"GRIB")
     if not found and (ahead.endswith((b"G", b"GR", b"GRI")) or ahead.count(0) == _SEARCH_BYTES):
         raise ShortFileError(path, f"the file is truncated at the start of GRIB message {number + 1}")
@@ -96,53 +113,53 @@ def _next_message(stream: BinaryIO, path: Path, offset: int, number: int) -> int
     return offset + len(between) if found else None
 
 
-def _grib1_length(stream: BinaryIO, start: int) -> int:
-    length = int.from_bytes(_read(stream, start + 4, 3))
+def _grib1_length(stream: _Blocks, start: int) -> int:
+    length = int.from_bytes(stream.read(start + 4, 3))
     if length & 0x800000:
         # ECMWF counts messages over 8 MB in blocks of 120 bytes, less the data section's stated length.
-        offset, flags = start + 8, _read(stream, start + 15, 1)[0]
+        offset, flags = start + 8, stream.read(start + 15, 1)[0]
         for present in (True, flags & 0x80, flags & 0x40):
-            offset += int.from_bytes(_read(stream, offset, 3)) if present else 0
-        if (short_by := int.from_bytes(_read(stream, offset, 3))) < 120:
+            offset += int.from_bytes(stream.read(offset, 3)) if present else 0
+        if (short_by := int.from_bytes(stream.read(offset, 3))) < 120:
             return (length & 0x7FFFFF) * 120 - short_by + 4
     return length
 
 
-def _grib1_field(stream: BinaryIO, message: Message) -> Header:
-    product = _read(stream, message.spans[0][0] + 8, 44)
+def _grib1_fields(stream: _Blocks, message: Message, wanted: Wanted) -> list[Header]:
+    product = stream.read(message.spans[0][0] + 8, 44)
     local = product[40:44] if int.from_bytes(product[:3]) > 40 else b""
-    return Header(message, b"", b"1" + product[3:5] + product[8:12] + product[20:21] + product[25:26] + local)
+    kind = b"1" + product[3:5] + product[8:12] + product[20:21] + product[25:26] + local
+    return [Header(message, b"", kind)] if wanted(kind) else []
 
 
-def _grib2_fields(stream: BinaryIO, whole: Message) -> Iterator[Header]:
+def _grib2_fields(stream: _Blocks, whole: Message, wanted: Wanted) -> list[Header] | None:
+    """None if the sections do not add up."""
     ((start, length),) = whole.spans
+    fields = []
     spans: dict[int, Span] = {}
-    texts: dict[int, bytes] = {}
     bitmap: Span | None = None
     offset, end = start + 16, start + length - 4
-    damaged = FileError(whole.path, f"GRIB message {whole.number} is damaged: its sections do not add up")
     section = 0
     while offset < end:
-        head = _read(stream, offset, 6)
+        head = stream.read(offset, 6).ljust(6, b"\0")
         size, section = int.from_bytes(head[:4]), head[4]
         if size < 5 or offset + size > end or not 1 <= section <= 7:
-            raise damaged
+            return None
         spans[section] = (offset, size)
-        if section < 6:
-            texts[section] = _read(stream, offset, size)
-        elif section == 6 and head[5] == 0:
+        if section == 6 and head[5] == 0:
             bitmap = spans[6]
         elif section == 6 and head[5] == 254 and bitmap:
             spans[6] = bitmap
         elif section == 7:
-            if not spans.keys() >= {1, 3, 4, 5, 6}:
-                raise damaged
-            message = replace(whole, spans=tuple(spans[n] for n in sorted(spans)))
-            content = _assemble(whole.indicator, [*(texts[n] for n in sorted(texts)), _NO_BITMAP_NO_DATA])
-            yield Header(message, content, _grib2_kind(whole.indicator, texts[1], texts[4]))
+            if not spans.keys() >= _NEEDED_SECTIONS:
+                return None
+            if wanted(kind := _grib2_kind(whole.indicator, stream.read(*spans[1]), stream.read(*spans[4]))):
+                in_order = tuple(spans[n] for n in sorted(spans))
+                texts = [stream.read(*span) for span in in_order[:-2]]
+                content = _assemble(whole.indicator, [*texts, _NO_BITMAP_NO_DATA])
+                fields.append(Header(replace(whole, spans=in_order), content, kind))
         offset += size
-    if section != 7:
-        raise damaged
+    return fields if section == 7 else None
 
 
 def _grib2_kind(indicator: bytes, identification: bytes, product: bytes) -> bytes | None:

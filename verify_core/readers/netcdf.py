@@ -40,7 +40,9 @@ class _Map:
             return self._grid(dataset)[0]
 
     def digest(self) -> str:
-        decoded = self.decode()
+        return self.digest_of(self.decode())
+
+    def digest_of(self, decoded: Decoded) -> str:
         return fingerprint(self.grid_key, decoded.values, decoded.quantum)
 
     def decode(self) -> Decoded:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
 from verify_core.arrays import Floats
 from verify_core.grids import Grid
@@ -33,6 +33,13 @@ class Content(Protocol):
 
     def digest(self) -> str:
         """A fingerprint of this record alone, whatever else in the file has changed."""
+
+
+@runtime_checkable
+class DigestedByValue(Protocol):
+    """Content with no bytes of its own. Whoever decodes it anyway can have its digest without a second reading."""
+
+    def digest_of(self, decoded: Decoded) -> str: ...
 
 
 @dataclass(frozen=True)

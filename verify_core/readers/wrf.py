@@ -54,7 +54,10 @@ class _Frame:
         return _layout(self.path, self.frame, self.grid_key)[0]
 
     def digest(self) -> str:
-        return fingerprint(self.grid_key, self.decode().values)
+        return self.digest_of(self.decode())
+
+    def digest_of(self, decoded: Decoded) -> str:
+        return fingerprint(self.grid_key, decoded.values)
 
     def decode(self) -> Decoded:
         reorder = _layout(self.path, self.frame, self.grid_key)[1]
@@ -164,7 +167,12 @@ def _read(dataset: Any, frame: int, name: str, *, lowest: bool = False) -> Float
     place = (frame,) * _is_frames(variable.dimensions[0]) + (0,) * lowest
     if math.prod(variable.shape[len(place) :]) > _MOST_VALUES_IN_A_FRAME:
         raise ValueError(f"a frame of {name} has more values than the limit of {_MOST_VALUES_IN_A_FRAME:,}")
-    return unpack(variable, np.asarray(variable[(*place, ...)])).values
+    values = np.asarray(variable[(*place, ...)])
+    if values.ndim < 3 or values.dtype.kind != "f":
+        return unpack(variable, values).values
+    for level in values:  # In place, since all the levels of a large grid are hundreds of megabytes.
+        level[...] = unpack(variable, level).values
+    return values
 
 
 def _values(dataset: Any, field: _Field, frame: int) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from verify_core.arrays import Floats
 
 Read = Callable[[str], Floats]
-"""Gives one frame of a variable: (level, row, column) or (row, column)."""
+"""Gives a new array with one frame of a variable: (level, row, column) or (row, column)."""
 
 # The model's own constants.
 _R, _GRAVITY, _KAPPA, _EPSILON = 287.0, 9.81, 2 / 7, 0.622
@@ -82,14 +82,21 @@ class _Bracket:
         return np.take_along_axis(values, np.stack([self._lower, self._lower + 1]), axis=0).astype(np.float64)
 
 
+def _whole(read: Read, perturbation: str) -> Floats:
+    """With its base state added."""
+    values = read(perturbation)
+    values += read(f"{perturbation}B")
+    return values
+
+
 def on_pressure_level(read: Read, element: str, pascals: float, ground: Floats | None) -> Floats:
     """Missing above the highest model level, and below the `ground`'s pressure or else the lowest level."""
-    pressure = read("P") + read("PB")
+    pressure = _whole(read, "P")
     inside = (pascals >= pressure[-1]) & (pascals <= (pressure[0] if ground is None else ground))
     bracket = _Bracket(read, pressure, pascals)
     del pressure
     if element == "z":
-        values = bracket.geopotential(read("PH") + read("PHB"))
+        values = bracket.geopotential(_whole(read, "PH"))
     elif element == "t":
         values = bracket.between(bracket.temperature)
     elif element == "rh":
@@ -110,7 +117,7 @@ def relative_humidity(mixing_ratio: Floats, kelvin: Floats, pascals: Floats) -> 
 
 def sea_level_pressure(read: Read, ground: Floats | None) -> Floats:
     """Shuell's reduction of the `ground`'s pressure, from the air 100 hPa up, where the daily cycle is weak."""
-    pressure, interfaces = read("P") + read("PB"), read("PH") + read("PHB")
+    pressure, interfaces = _whole(read, "P"), _whole(read, "PH")
     if ground is None:
         low = _Bracket(read, pressure, pressure[0])
         ground = pressure[0] * np.exp((low.geopotential(interfaces) - interfaces[0]) / _R / low.virtual_temperature[0])
