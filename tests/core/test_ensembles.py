@@ -78,6 +78,19 @@ def test_the_kernel_equals_plain_numpy_with_gaps_weights_and_regions(size):
         assert parts[1] - parts[2] + table.curve("class_brier_uncertainty", region=region) == close(classes)
 
 
+def test_members_of_any_number_and_sign_are_sorted_whatever_their_gaps():
+    random = np.random.default_rng(0)
+    for size in range(2, 53):
+        values = random.normal(size=(size + 1, 20, 30)).astype(np.float32).astype(float)
+        values[random.random(values.shape) < 0.003] = np.nan
+        valid = ~np.isnan(values.sum(0))
+        x, y = values[1:, valid], values[0, valid]
+        (rows,) = (rows for rows in sums(values[1:], values[0], ()) if type(rows.sums) is SCORES["crps"].family)
+        assert rows.sums.pairs == [valid.sum()]
+        assert rows.sums.crps[0] == close(properscoring.crps_ensemble(y, x.T).sum(), rel=1e-12)
+        assert rows.sums.variance[0] == close(x.var(0, ddof=1).sum(), rel=1e-12)
+
+
 def assert_peers_agree(members, observed):
     table = Table(sums(members, observed))
     valid = ~np.isnan(observed + members.sum(0))

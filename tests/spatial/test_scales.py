@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from tests.spatial.fields import KM_PER_DEGREE, array, showers, sums, value
 from verify_core.regions import DOMAIN, Box
@@ -41,6 +42,15 @@ def test_fss_with_gaps_and_weights_at_every_scale(step, wraps):
             f, o = (fractions(field >= threshold, valid, scale, wraps) for field in (forecast, observed))
             assert value(table, "fss", threshold=threshold, scale=scale) == pytest.approx(skill(f, o, weights))
     assert set(table.pairs) == {valid.sum()}
+
+
+def test_fss_where_counts_outgrow_sixteen_bits():
+    """The wet field has over 65,535 events in all, and so do its windows of 257 cells."""
+    fields = np.random.default_rng(0).random((2, 300, 280)) < np.array([0.999, 0.6])[:, None, None]
+    table = fractions_skill(*(array(9.0 * field) for field in fields), thresholds=5, scales=[3, 255, 257])
+    for scale in (3, 255, 257):
+        f, o, inside = (ndimage.uniform_filter(1.0 * a, scale, mode="constant") for a in (*fields, fields[0] >= 0))
+        assert value(table, "fss", scale=scale) == pytest.approx(skill(f / inside, o / inside), rel=1e-9)
 
 
 def test_a_regions_windows_reach_beyond_it_and_days_pool_as_one_sample():

@@ -1,7 +1,7 @@
 """Overlapping regions cut into patches that do not overlap, so that a kernel visits each cell once."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -24,9 +24,13 @@ class Partition:
         """From sums by patch, along the first axis, to sums by region."""
         if not self.names:
             return by_patch[:0]
-        starts = np.cumsum([0, *map(len, self.members[:-1])])
-        totals: Floats = np.add.reduceat(by_patch[np.concatenate(self.members)], starts, axis=0)
+        patches, starts = self._end_to_end
+        totals: Floats = np.add.reduceat(by_patch[patches], starts, axis=0)
         return totals
+
+    @cached_property
+    def _end_to_end(self) -> tuple[Integers, Integers]:
+        return np.concatenate(self.members), np.cumsum([0, *map(len, self.members[:-1])])
 
 
 @lru_cache(maxsize=16)

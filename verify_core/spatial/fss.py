@@ -1,11 +1,13 @@
 """The sums of the fractions skill score (Roberts and Lean 2008), for every event, scale and region."""
 
+import itertools
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from verify_core.arrays import Floats, Integers
+from verify_core.arrays import Floats
 from verify_core.grids import Grid, LatLonGrid
 from verify_core.regions import Partition
 from verify_core.spatial.events import Event, event_labels
@@ -14,8 +16,10 @@ from verify_core.spatial.pairs import Pair
 from verify_core.spatial.settings import DOUBLING, WHOLE_DOMAIN, Fss
 from verify_core.statistics.spatial import EnsembleFractionCurve, EnsembleFractionSums, FractionCurve, FractionSums
 from verify_core.statistics.sums import Rows, Sums
+from verify_core.statistics.thresholds import Threshold
 
-_EVENTS_AT_ONCE = 3  # Events share the work of counting valid cells, but each needs two tables in memory.
+_TABLE_CELLS = 6_000_000
+"""Events share the work of counting valid cells, as far as their tables fit in so many cells."""
 
 
 def scales_on(grid: Grid, scales: Sequence[int]) -> tuple[int, ...]:
@@ -51,32 +55,34 @@ def fss_sums(pair: Pair, settings: Fss, regions: Partition, weights: Floats) -> 
 def _sums(
     pair: Pair, members: Floats, scales: Sequence[int], settings: Fss, regions: Partition, weights: Floats
 ) -> Floats:
-    from verify_core.spatial.fss_kernel import fill_table, sum_fractions
+    from verify_core.spatial.fss_kernel import sum_fractions
 
     rows, columns = shape = pair.grid.shape
-    tables = np.empty((_EVENTS_AT_ONCE, 2, rows + 1, columns + 1), np.int32)
-    valid_table = np.empty_like(tables[0, 0])
-    fill_table(pair.valid.view(np.uint8), valid_table)
-    sample = pair.valid, valid_table, weights.reshape(shape), regions.patches.reshape(shape), regions.patch_count
-    wraps = isinstance(pair.grid, LatLonGrid) and pair.grid.wraps
-    windows = np.array(scales), len(members), float(settings.min_valid_share), wraps
-    by_patch = []
-    for first in range(0, len(settings.thresholds), _EVENTS_AT_ONCE):
-        events = settings.thresholds[first : first + _EVENTS_AT_ONCE]
-        for event, (forecast, observed) in zip(events, tables, strict=False):
-            fill_table(_members_meeting(event, members, pair), forecast)
-            fill_table(event.met_by(pair.observed).view(np.uint8), observed)
-        by_patch.append(sum_fractions(tables[: len(events)], *sample, *windows))
-    return np.concatenate(by_patch, axis=1)
+    spans = np.array([[_span(e, side, pair) for side in (*members, pair.observed)] for e in settings.thresholds])
+    sample = pair.valid, weights.reshape(shape), regions.patches.reshape(shape), regions.patch_count
+    rules = float(settings.min_valid_share), isinstance(pair.grid, LatLonGrid) and pair.grid.wraps
+
+    def kind_for(scale: int) -> np.dtype[Any]:
+        """Reading the tables takes most of the time, so they are as narrow as can be."""
+        most = len(members) * min(scale, rows) * min(scale, columns)
+        return np.dtype(np.uint16 if most <= np.iinfo(np.uint16).max else np.int32)
+
+    by_kind = []
+    for kind, group in itertools.groupby(scales, kind_for):
+        own = np.array(list(group))
+        at_once = max(1, _TABLE_CELLS // (min(own[-1], rows) * columns))
+        parts = np.array_split(spans, -(-len(spans) // at_once))
+        sums = [sum_fractions(members, pair.observed, part, *sample, own, *rules, kind) for part in parts]
+        by_kind.append(np.concatenate(sums, axis=1))
+    return np.concatenate(by_kind, axis=2)
 
 
-def _members_meeting(event: Event, members: Floats, pair: Pair) -> Integers:
-    if len(members) == 1:
-        return event.met_by(pair.forecast).view(np.uint8)
-    counts = np.zeros(pair.grid.shape, np.uint16)
-    for member in members:
-        counts += event.met_by(np.where(pair.valid, member, np.nan))
-    return counts
+def _span(event: Event, values: Floats, pair: Pair) -> tuple[float, float]:
+    """In this field the event is a value from the first limit up to the second."""
+    if isinstance(event, Threshold):
+        return (event.cut, np.inf) if event.above else (-np.inf, event.cut)
+    present = values[pair.valid]
+    return float(present[event.met_by(present)].min(initial=np.inf)), np.inf
 
 
 @lru_cache(maxsize=8)

@@ -1,148 +1,169 @@
-"""The compiled sums of fractions, from summed-area tables. The inner loops take slices so that they vectorise."""
+"""The compiled sums of fractions, from summed-area tables.
+
+The tables are made as the rows are scored, and only the rows that the widest window reaches are kept, so that they
+stay in the processor's cache. Inner loops count with unsigned numbers: one that might be negative stops vectorising.
+"""
+
+from typing import Any
 
 import numpy as np
-from numba import njit
 
 from verify_core.arrays import Floats, Integers, Mask
+from verify_core.compiling import compiled, compiled_sums
 
 
-@njit(cache=True, nogil=True)
-def fill_table(counts: Integers, table: Integers) -> None:
-    """Make table[j, i] the sum of counts[:j, :i]."""
-    table[0] = 0
-    for j in range(len(counts)):
-        row, below, above = counts[j], table[j, 1:], table[j + 1, 1:]
-        table[j + 1, 0] = running = 0
-        for i in range(len(row)):
-            running += row[i]
-            above[i] = running
-        for i in range(len(row)):
-            above[i] += below[i]
-
-
-@njit(cache=True, nogil=True)
+@compiled
 def sum_fractions(
-    tables: Integers,
+    members: Floats,
+    observed: Floats,
+    spans: Floats,
     valid: Mask,
-    valid_table: Integers,
     weights: Floats,
     patches: Integers,
     patch_count: int,
     scales: Integers,
-    members: int,
     min_valid_share: float,
     wraps: bool,
+    kind: np.dtype[Any],
 ) -> Floats:
-    """The fields of FractionSums by patch, event and scale.
+    """The fields of FractionSums by patch, event and scale. Scales ascend.
 
-    `tables` has the axes (event, side, row, column). The forecast's side counts members.
+    An event is a value from one limit up to another. `spans` has them by event, for each member and then the
+    observation. The tables count the members with each event, then its observations, and last the valid cells.
+    Their `kind` of integer may overflow, so long as it holds the count in one window.
     """
-    rows, columns = valid.shape
-    sums = np.zeros((patch_count, len(tables), len(scales), 5))
-    bands = np.empty((3, 3 * columns + 2), np.int32)
-    scored, factors = np.empty(columns), np.empty(columns)
-    starts = np.empty(columns + 1, np.int64)
+    (rows, columns), events, size = valid.shape, len(spans), len(members)
+    sums = np.zeros((patch_count, events, len(scales), 5))
+    kept = min(scales[-1], rows) + 1
+    tables = np.zeros((kept, 2 * events + 1, columns + 1), kind)
+    totals = np.zeros((rows + 1, 2 * events + 1), np.int64)
+    counts, bands = np.empty((2 * events + 1, columns), kind), np.empty((2, 3 * columns + 2), kind)
+    scored, factors, runs = np.empty(columns), np.empty(columns), np.empty((columns, 3), np.uint64)
+    made = 0
     for j in range(rows):
-        runs = _runs(patches[j], starts)
-        for s, scale in enumerate(scales):
+        while made < min(j + scales[-1] // 2 + 1, rows):
+            _count_events(members, observed, spans, valid, made, counts)
+            _add_row(counts, tables[made % kept], tables[(made + 1) % kept], totals, made)
+            made += 1
+        own = runs[: _find_runs(patches[j], runs)]
+        for s, scale in enumerate(scales if len(own) else scales[:0]):
             low, high = max(j - scale // 2, 0), min(j + scale // 2 + 1, rows)
-            width = min(scale, columns if wraps else 2 * columns - 1)
-            _band(valid_table, low, high, width, wraps, bands[2])
-            least = min_valid_share * scale * scale - 1e-9
-            _factors(bands[2], bands[2, width:], least, valid[j], weights[j], scored, factors)
+            bottom, top = tables[low % kept], tables[high % kept]
+            width = np.uint64(min(scale, columns if wraps else 2 * columns - 1))
+            _band(bottom, top, 2 * events, width, wraps, bands, 0)
+            _factors(bands[0], width, min_valid_share * scale * scale - 1e-9, valid[j], weights[j], scored, factors)
             # Unless some windows are too empty, every scale scores the same cells.
             if s == 0 or min_valid_share > 0:
-                for run in range(runs):
-                    start, end, patch = starts[run], starts[run + 1], patches[j, starts[run]]
-                    if patch >= 0:
-                        _add_sample(tables, j, start, end, scored, weights[j], sums[patch, :, s])
-            for e in range(len(tables)):
-                forecast, observed = tables[e, 0], tables[e, 1]
-                if forecast[high, -1] == forecast[low, -1] and observed[high, -1] == observed[low, -1]:
-                    continue
-                _band(forecast, low, high, width, wraps, bands[0])
-                _band(observed, low, high, width, wraps, bands[1])
-                for run in range(runs):
-                    start, end, patch = starts[run], starts[run + 1], patches[j, starts[run]]
-                    if patch >= 0:
-                        f, o = bands[0, start:], bands[1, start:]
-                        difference, squares = _squares(f, f[width:], o, o[width:], factors[start:end], members)
-                        sums[patch, e, s, 3] += difference / members**2
-                        sums[patch, e, s, 4] += squares / members**2
-    if min_valid_share == 0:
-        for s in range(1, len(scales)):
-            sums[:, :, s, :3] = sums[:, :, 0, :3]
+                _add_sample(tables[j % kept], tables[(j + 1) % kept], own, scored, weights[j], sums, s)
+            for e in range(events):
+                if totals[high, e] > totals[low, e] or totals[high, events + e] > totals[low, events + e]:
+                    _band(bottom, top, e, width, wraps, bands, 0)
+                    _band(bottom, top, events + e, width, wraps, bands, 1)
+                    _add_squares(bands, width, own, factors, size, sums, e, s)
+    for patch, e, s, field in np.ndindex(patch_count, events, len(scales) if min_valid_share == 0 else 0, 3):
+        sums[patch, e, s, field] = sums[patch, e, 0, field]
     return sums
 
 
-@njit(cache=True, nogil=True)
-def _runs(patches: Integers, starts: Integers) -> int:
-    """Write where each run of one patch starts, and then the row's end. Return the number of runs."""
-    count = 0
-    for i in range(len(patches)):
-        if i == 0 or patches[i] != patches[i - 1]:
-            starts[count] = i
-            count += 1
-    starts[count] = len(patches)
+@compiled
+def _count_events(members: Floats, observed: Floats, spans: Floats, valid: Mask, j: int, counts: Integers) -> None:
+    events, size, columns = len(spans), len(members), valid.shape[1]
+    row, present = np.uint64(j), counts[-1]
+    for i in range(columns):
+        present[i] = valid[row, i]
+    for e in range(events):
+        low, high = spans[e, size]
+        for i in range(columns):
+            counts[e, i] = 0
+            counts[events + e, i] = (observed[row, i] >= low) & (observed[row, i] < high)
+        for m in range(size):
+            low, high = spans[e, m]
+            for i in range(columns):
+                counts[e, i] += present[i] & (members[m, row, i] >= low) & (members[m, row, i] < high)
+
+
+@compiled
+def _add_row(counts: Integers, below: Integers, above: Integers, totals: Integers, j: int) -> None:
+    """Make above[k, i] the sum of below[k, i] and counts[k, :i]. `totals` are the last of them, without overflow."""
+    for k in range(len(counts)):
+        running = 0
+        for i in range(counts.shape[1]):
+            running += counts[k, i]
+            above[k, i + 1] = running + below[k, i + 1]
+        totals[j + 1, k] = totals[j, k] + running
+
+
+@compiled
+def _find_runs(patches: Integers, runs: Integers) -> int:
+    """Write the patch, the start and the end of each run of cells in one patch. Return their number."""
+    count = start = 0
+    for i in range(1, len(patches) + 1):
+        if i == len(patches) or patches[i] != patches[i - 1]:
+            if patches[start] >= 0:
+                runs[count, 0], runs[count, 1], runs[count, 2] = patches[start], start, i
+                count += 1
+            start = i
     return count
 
 
-@njit(cache=True, nogil=True)
-def _band(table: Integers, low: int, high: int, width: int, wraps: bool, band: Integers) -> None:
-    """Make band[i + width] − band[i] the sum over these rows of the window centred on column i."""
-    columns, half = table.shape[1] - 1, width // 2
-    top, bottom = table[high], table[low]
-    left, inside, right = band[:half], band[half : half + columns + 1], band[half + columns + 1 : columns + width]
-    for i in range(len(inside)):
-        inside[i] = top[i] - bottom[i]
-    total = inside[columns]
-    if wraps:
-        for i in range(len(left)):
-            left[i] = inside[columns - half + i] - total
-        for i in range(len(right)):
-            right[i] = inside[i + 1] + total
-    else:
-        left[:] = 0
-        right[:] = total
+@compiled
+def _band(bottom: Integers, top: Integers, k: int, width: int, wraps: bool, bands: Integers, side: int) -> None:
+    """Make bands[side, i + width] − bands[side, i] table k's count in the window centred on column i."""
+    one = np.uint64(1)
+    half, edges = width >> one, np.uint64(top.shape[1])
+    for i in range(edges):
+        bands[side, half + i] = top[k, i] - bottom[k, i]
+    total = top[k, -1] - bottom[k, -1]
+    for i in range(half):
+        bands[side, i] = bands[side, edges - one + i] - total if wraps else 0
+    for i in range(half):
+        bands[side, half + edges + i] = bands[side, half + one + i] + total if wraps else total
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _factors(
-    before: Integers, after: Integers, least: float, valid: Mask, weights: Floats, scored: Floats, factors: Floats
+    band: Integers, width: int, least: float, valid: Mask, weights: Floats, scored: Floats, factors: Floats
 ) -> None:
     """Whether each cell is scored, and what turns its squared counts into weighted squared fractions."""
-    for i in range(len(valid)):
-        count = float(np.int32(after[i] - before[i]))
+    for i in range(np.uint64(len(valid))):
+        count = float(band.dtype.type(band[i + width] - band[i]))
         scored[i] = 1.0 if valid[i] & (count >= least) else 0.0
         factors[i] = scored[i] * weights[i] / max(count * count, 1.0)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
-def _add_sample(tables: Integers, j: int, start: int, end: int, scored: Floats, weights: Floats, sums: Floats) -> None:
-    """Add one run's pairs, weight and observed events."""
-    scored, weights = scored[start:end], weights[start:end]
-    pairs = weight = 0.0
-    for i in range(len(scored)):
-        pairs += scored[i]
-        weight += scored[i] * weights[i]
-    for e in range(len(tables)):
-        top, bottom = tables[e, 1, j + 1, start:], tables[e, 1, j, start:]
-        events = 0.0
-        for i in range(len(scored)):
-            events += scored[i] * weights[i] * np.int32(top[i + 1] - top[i] - bottom[i + 1] + bottom[i])
-        sums[e, 0] += pairs
-        sums[e, 1] += weight
-        sums[e, 2] += events
+@compiled_sums
+def _add_sample(
+    bottom: Integers, top: Integers, runs: Integers, scored: Floats, weights: Floats, sums: Floats, s: int
+) -> None:
+    """Add one row's pairs, weight and observed events."""
+    events, one = sums.shape[1], np.uint64(1)
+    for run in range(len(runs)):
+        patch, start, end = runs[run, 0], runs[run, 1], runs[run, 2]
+        pairs = weight = 0.0
+        for i in range(start, end):
+            pairs += scored[i]
+            weight += scored[i] * weights[i]
+        for e in range(events):
+            k, seen = events + e, 0.0
+            for i in range(start, end):
+                met = top.dtype.type(top[k, i + one] - top[k, i] - bottom[k, i + one] + bottom[k, i])
+                seen += scored[i] * weights[i] * met
+            sums[patch, e, s, 0] += pairs
+            sums[patch, e, s, 1] += weight
+            sums[patch, e, s, 2] += seen
 
 
-@njit(cache=True, nogil=True, fastmath=True)
-def _squares(
-    f_before: Integers, f_after: Integers, o_before: Integers, o_after: Integers, factors: Floats, members: int
-) -> tuple[float, float]:
-    difference = squares = 0.0
-    for i in range(len(factors)):
-        f = float(np.int32(f_after[i] - f_before[i]))
-        o = float(np.int32(o_after[i] - o_before[i])) * members
-        difference += factors[i] * (f - o) * (f - o)
-        squares += factors[i] * (f * f + o * o)
-    return difference, squares
+@compiled_sums
+def _add_squares(
+    bands: Integers, width: int, runs: Integers, factors: Floats, size: int, sums: Floats, e: int, s: int
+) -> None:
+    """Add one row's squared differences and squares of fractions."""
+    for run in range(len(runs)):
+        difference = product = 0.0
+        for i in range(runs[run, 1], runs[run, 2]):
+            f = float(bands.dtype.type(bands[0, i + width] - bands[0, i]))
+            o = float(bands.dtype.type(bands[1, i + width] - bands[1, i])) * size
+            difference += factors[i] * (f - o) * (f - o)
+            product += factors[i] * f * o
+        sums[runs[run, 0], e, s, 3] += difference / size**2
+        sums[runs[run, 0], e, s, 4] += (difference + 2 * product) / size**2

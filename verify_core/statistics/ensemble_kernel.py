@@ -1,131 +1,194 @@
-"""The compiled single pass over an ensemble and its observation."""
+"""The compiled single pass over an ensemble and its observation, in blocks as that over a pair is."""
 
 import math
 
 import numpy as np
-from numba import njit
 
 from verify_core.arrays import Floats, Integers
+from verify_core.compiling import aligned_zeros, compiled, compiled_sums, prefetch
 
-_RUN = 128
-"""Cells taken at once. Every inner loop runs along them, without branches, so the processor does several a step."""
+_BLOCK = 240
+"""Some twenty members of this many cells fit the nearest cache. A power of two would make their rows collide there."""
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def sum_members(
     members: Floats,
     observed: Floats,
     weights: Floats,
-    patches: Integers,
-    patch_count: int,
+    cells: Integers,
+    ends: Integers,
+    control: int,
+    merges: Integers,
     cuts: Floats,
     events: Integers,
     variance_edges: Floats,
+    means: Floats,
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """For each patch: the fields of EnsembleSums and of SpreadTable, the ranks, and the events' tables.
+    """For each patch: the fields of EnsembleSums and of SpreadTable, the ranks by ties, and the events' tables.
 
-    `cuts` ascend from -inf to inf, and an event is a value from one of them up to another, given by their places.
-    Its table holds the weight by outcome and by the number of members with the event.
+    `merges` sort threes of members. `cuts` ascend from -inf to inf, and an event is a value from one of them up to
+    another, given by their places. Its table holds the weight by outcome and by the number of members with the event.
+    Ranks are of two kinds: shared out already, and by the number of lowest members that the observation ties with,
+    as a dry one does. The members' mean is written to `means` at the cells that count.
     """
-    size = len(members)
-    sums, spreads = np.zeros((patch_count, 8)), np.zeros((patch_count, 3, len(variance_edges) + 1))
-    ranks, tables = np.zeros((patch_count, size + 1)), np.zeros((patch_count, len(events), 2, size + 1))
-    cells, x, y = np.zeros(_RUN, np.int64), np.zeros((size, _RUN)), np.zeros(_RUN)
-    moments, reaching = np.zeros((6, _RUN)), np.zeros((len(cuts), _RUN), np.int64)
-    reaching[0] = size
-    # A dry observation ties with the lowest members. Those ties are counted first and shared out at the end.
-    lowest_ties = np.zeros((patch_count, size + 1))
-    per_member, per_freedom = 1 / size, 1 / (size - 1)
-    following = 0
-    while following < len(patches):
-        count = 0
-        while following < len(patches) and count < _RUN:
-            cells[count], y[count] = following, observed[following]
-            count += patches[following] >= 0 and not math.isnan(observed[following])
-            following += 1
-        for m in range(size):
-            source, target = members[m], x[m]
-            if count and cells[count - 1] - cells[0] == count - 1:
-                source = source[cells[0] : cells[0] + count]
-                for n in range(count):
-                    target[n] = source[n]
-            else:
-                for n in range(count):
-                    target[n] = source[np.uint64(cells[n])]
-        _moments(x, y, moments)
-        for k in range(1, len(cuts) - 1):
-            _count_reaching(x, cuts[k], reaching[k])
-        for n in range(count):
-            mean, variance, distance = moments[0, n], moments[1, n] * per_freedom, moments[2, n] * per_member
-            if math.isnan(mean):
+    size, patches = len(members), len(ends)
+    sums, spreads = np.zeros((patches, 8)), np.zeros((patches, len(variance_edges) + 1, 3))
+    ranks, tables = np.zeros((patches, 2, size + 1)), np.zeros((patches, len(events), 2, size + 1))
+    padded = aligned_zeros(-(-size // 3) * 3, _BLOCK, np.float32)
+    padded[size:] = np.inf
+    sides, room = aligned_zeros(2, _BLOCK, np.float32), aligned_zeros(1, _BLOCK, np.float64)
+    moments, counts = aligned_zeros(4, _BLOCK, np.float64), aligned_zeros(max(len(cuts), 3), _BLOCK, np.uint32)
+    x, y, unperturbed = padded[:size], sides[0], sides[1]
+    start = 0
+    for patch in range(patches):
+        while start < ends[patch]:
+            if math.isnan(observed[cells[start]]):
+                start += 1
                 continue
-            patch, weight, error = np.uint64(patches[cells[n]]), weights[cells[n]], (mean - y[n]) ** 2
-            sums[patch, 0] += 1
-            sums[patch, 1] += weight
-            sums[patch, 2] += weight * (distance - moments[3, n] * per_member * per_member)
-            sums[patch, 3] += weight * (distance - moments[3, n] * per_member * per_freedom)
-            sums[patch, 4] += weight * variance
-            sums[patch, 5] += weight * variance * (1 + per_member)
-            sums[patch, 6] += weight * error
-            sums[patch, 7] += weight * (x[0, n] - y[n]) ** 2
-            kind = 0
-            for edge in variance_edges:
-                kind += variance >= edge
-            spreads[patch, 0, kind] += weight
-            spreads[patch, 1, kind] += weight * variance
-            spreads[patch, 2, kind] += weight * error
-            below, tied = int(moments[4, n]), int(moments[5, n])
-            if below == 0:
-                lowest_ties[patch, tied] += weight
-            else:
-                for rank in range(below, below + tied + 1):
-                    ranks[patch, np.uint64(rank)] += weight / (tied + 1)
-            for e in range(len(events)):
-                low, high = events[e, 0], events[e, 1]
-                happened = (y[n] >= cuts[low]) & (y[n] < cuts[high])
-                tables[patch, e, np.uint64(happened), np.uint64(reaching[low, n] - reaching[high, n])] += weight
-    for tied in range(size + 1):
-        for rank in range(tied + 1):
-            for row in range(patch_count):
-                ranks[row, rank] += lowest_ties[row, tied] / (tied + 1)
+            block = cells[start : min(start + _BLOCK, ends[patch])]
+            start, w = start + len(block), room[0, : len(block)]
+            _take(observed.reshape(1, -1), block, sides)
+            _take(members[control : control + 1], block, sides[1:])
+            _take(weights.reshape(1, -1), block, room)
+            _take(members, block, x)
+            _sort(padded, merges, members, block[-1] + 1)
+            _moments(x, y, moments)
+            for n, cell in enumerate(block):
+                means[cell] = moments[0, n]
+            _add(moments, unperturbed, y, w, size, sums[patch])
+            _add_ranks_and_spreads(x, y, w, moments, variance_edges, counts, ranks[patch], spreads[patch])
+            if len(events):
+                _add_events(x, y, w, moments[0], cuts, events, counts, tables[patch])
     return sums, spreads, ranks, tables
 
 
-@njit(cache=True, nogil=True)
+@compiled
+def _take(values: Floats, cells: Integers, taken: Floats) -> None:
+    """From (row, cell) to the first rows and columns of `taken`."""
+    first, count = np.uint64(cells[0]), np.uint64(len(cells))
+    for m in range(len(values)):
+        if cells[-1] - cells[0] == len(cells) - 1:
+            for n in range(count):
+                taken[m, n] = values[m, first + n]
+        else:
+            for n in range(count):
+                taken[m, n] = values[m, cells[n]]
+
+
+@compiled
+def _sort(x: Floats, merges: Integers, members: Floats, following: int) -> None:
+    """Three rows at a time, since storing a value costs more than comparing it. A gap stays where it is.
+
+    Meanwhile the members' next block is fetched: the processor does not foresee so many streams by itself.
+    """
+    flat, second, third = x.reshape(-1), np.uint64(_BLOCK), np.uint64(2 * _BLOCK)
+    for row in range(0, len(x), 3):
+        for n in range(np.uint64(row * _BLOCK), np.uint64((row + 1) * _BLOCK)):
+            a, b = _ordered(flat[n], flat[n + second])
+            b, c = _ordered(b, flat[n + third])
+            (flat[n], flat[n + second]), flat[n + third] = _ordered(a, b), c
+    for k in range(len(merges)):
+        for m in range(k * len(members) // len(merges), (k + 1) * len(members) // len(merges)):
+            for line in range(0, 4 * _BLOCK, 64):
+                prefetch(members.ctypes.data + np.uint64(4 * (m * members.shape[1] + following) + line))
+        low, high = np.uint64(3 * _BLOCK) * merges[k, 0], np.uint64(3 * _BLOCK) * merges[k, 1]
+        for n in range(np.uint64(_BLOCK)):
+            a, d = _ordered(flat[low + n], flat[high + n])
+            b, e = _ordered(flat[low + n + second], flat[high + n + second])
+            c, f = _ordered(flat[low + n + third], flat[high + n + third])
+            c, d = _ordered(c, d)
+            flat[low + n], (flat[low + n + second], flat[low + n + third]) = a, _ordered(b, c)
+            (flat[high + n], flat[high + n + second]), flat[high + n + third] = _ordered(d, e), f
+
+
+@compiled
+def _ordered(a: float, b: float) -> tuple[float, float]:
+    return (b if b < a else a), (a if b < a else b)
+
+
+@compiled
 def _moments(x: Floats, y: Floats, moments: Floats) -> None:
-    """The mean; then sums of squared deviations, distances to y and between members, and members below and at y."""
-    moments[:] = 0
-    mean, squares, distance, apart = moments[0], moments[1], moments[2], moments[3]
-    below, tied = moments[4], moments[5]
-    for m in range(len(x)):
-        member = x[m]
-        for n in range(_RUN):
-            mean[n] += member[n]
-            distance[n] += abs(member[n] - y[n])
-        for n in range(_RUN):
-            below[n] += member[n] < y[n]
-            tied[n] += member[n] == y[n]
-        # Four at a time, since loading and storing the total costs more than the arithmetic.
-        for k in range(0, m - 3, 4):
-            for n in range(_RUN):
-                own = x[m, n]
-                apart[n] += (abs(own - x[k, n]) + abs(own - x[k + 1, n])) + (
-                    abs(own - x[k + 2, n]) + abs(own - x[k + 3, n])
-                )
-        for k in range(m - m % 4, m):
-            for n in range(_RUN):
-                apart[n] += abs(x[m, n] - x[k, n])
-    mean /= len(x)
-    for m in range(len(x)):
-        member = x[m]
-        for n in range(_RUN):
-            squares[n] += (member[n] - mean[n]) ** 2
+    """Of sorted members: the mean, the variance, and the sums of their distances to y and to each other."""
+    size, middle = len(x), len(x) // 2
+    mean, variance, distance, apart = moments[0], moments[1], moments[2], moments[3]
+    for n in range(_BLOCK):
+        mean[n] = 0.0 * y[n]  # A gap in the observation is one in the mean.
+        variance[n] = apart[n] = 0.0
+        distance[n] = abs(np.float64(x[middle, n]) - y[n]) * (size % 2)
+    # From both ends inwards. Departures from the middle member lose no digits when they are squared.
+    for m in range(middle):
+        for n in range(_BLOCK):
+            low, high, pivot, truth = np.float64(x[m, n]), np.float64(x[size - 1 - m, n]), x[middle, n], y[n]
+            mean[n] += low + high
+            variance[n] += (low - pivot) ** 2 + (high - pivot) ** 2
+            distance[n] += abs(low - truth) + abs(high - truth)
+            apart[n] += (size - 1 - 2 * m) * (high - low)
+    for n in range(_BLOCK):
+        mean[n] = (mean[n] + np.float64(x[middle, n]) * (size % 2)) / size
+        variance[n] = (variance[n] - size * (mean[n] - x[middle, n]) ** 2) * (1 / (size - 1))
 
 
-@njit(cache=True, nogil=True)
-def _count_reaching(x: Floats, cut: float, counts: Integers) -> None:
-    counts[:] = 0
+@compiled_sums
+def _add(moments: Floats, control: Floats, y: Floats, w: Floats, size: int, sums: Floats) -> None:
+    """To the fields of EnsembleSums, in order, but for the last."""
+    pairs = weight = distance = apart = variance = error = control_error = 0.0
+    for n in range(len(w)):
+        valid = not math.isnan(moments[0, n])
+        pairs += 1.0 if valid else 0.0
+        weight += w[n] if valid else 0.0
+        variance += w[n] * moments[1, n] if valid else 0.0
+        distance += w[n] * moments[2, n] if valid else 0.0
+        apart += w[n] * moments[3, n] if valid else 0.0
+        error += w[n] * (moments[0, n] - y[n]) ** 2 if valid else 0.0
+        control_error += w[n] * (np.float64(control[n]) - y[n]) ** 2 if valid else 0.0
+    crps, fair = (distance - apart / size) / size, max(distance - apart / (size - 1), 0.0) / size
+    for k, total in enumerate(
+        (pairs, weight, crps, fair, variance, variance * (size + 1) / size, error, control_error)
+    ):
+        sums[k] += total
+
+
+@compiled
+def _add_ranks_and_spreads(
+    x: Floats, y: Floats, w: Floats, moments: Floats, edges: Floats, counts: Integers, ranks: Floats, spreads: Floats
+) -> None:
+    below, tied, kinds = counts[0], counts[1], counts[2]
+    for n in range(_BLOCK):
+        below[n] = tied[n] = kinds[n] = 0
     for m in range(len(x)):
-        member = x[m]
-        for n in range(_RUN):
-            counts[n] += member[n] >= cut
+        for n in range(_BLOCK):
+            below[n] += x[m, n] < y[n]
+            tied[n] += x[m, n] == y[n]
+    for edge in edges:
+        for n in range(_BLOCK):
+            kinds[n] += moments[1, n] >= edge
+    for n in range(len(w)):
+        if math.isnan(moments[0, n]):
+            continue
+        spreads[kinds[n], 0] += w[n]
+        spreads[kinds[n], 1] += w[n] * moments[1, n]
+        spreads[kinds[n], 2] += w[n] * (moments[0, n] - y[n]) ** 2
+        if min(below[n], tied[n]) == 0:
+            ranks[np.uint64(below[n] == 0), below[n] + tied[n]] += w[n]
+        else:
+            for rank in range(below[n], below[n] + tied[n] + 1):
+                ranks[0, rank] += w[n] / (tied[n] + 1)
+
+
+@compiled
+def _add_events(
+    x: Floats, y: Floats, w: Floats, mean: Floats, cuts: Floats, events: Integers, reaching: Integers, tables: Floats
+) -> None:
+    """The observation counts as one more than all the members, so that a count is a place in a flattened table."""
+    size, flat = len(x), tables.reshape(len(events), -1)
+    for k, cut in enumerate(cuts):
+        for n in range(_BLOCK):
+            reaching[k, n] = size + 1 if y[n] >= cut else 0
+        for m in range(size):
+            for n in range(_BLOCK):
+                reaching[k, n] += x[m, n] >= cut
+    for n in range(len(w)):
+        if not math.isnan(mean[n]):
+            for e in range(len(events)):
+                flat[e, np.uint32(reaching[events[e, 0], n] - reaching[events[e, 1], n])] += w[n]

@@ -1,10 +1,11 @@
 """From members, or from probabilities given directly, to sums."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 import numpy as np
 
-from verify_core.arrays import Floats
+from verify_core.arrays import Floats, Integers
 from verify_core.regions import Partition
 from verify_core.statistics.events import Events
 from verify_core.statistics.probabilistic import (
@@ -18,7 +19,7 @@ from verify_core.statistics.probabilistic import (
     RankTable,
     SpreadTable,
 )
-from verify_core.statistics.regional import Cells
+from verify_core.statistics.regional import Cells, cells_by_patch
 from verify_core.statistics.sums import Rows, Sums
 from verify_core.statistics.thresholds import Threshold
 
@@ -31,39 +32,60 @@ def ensemble_sums(
     weights: Floats,
     thresholds: Sequence[Threshold],
     control: int | None = 0,
-) -> list[Rows[Sums]]:
-    """The sums of (member, cell) against (cell), from one pass. A cell counts if every member is there."""
+) -> tuple[list[Rows[Sums]], Floats]:
+    """From one pass, the sums of (member, cell) against (cell), and the members' mean wherever a cell counts.
+
+    Both are in single precision. A cell counts if every member is there.
+    """
     from verify_core.statistics.ensemble_kernel import sum_members
 
     events = Events(tuple(sorted(thresholds, key=lambda threshold: threshold.cut)))
-    cuts = np.array([-np.inf, *(threshold.cut for threshold in events.thresholds), np.inf])
+    cuts = np.array([-np.inf, *(threshold.single_cut for threshold in events.thresholds), np.inf], np.float32)
     top = len(cuts) - 1
     spans = [(k, top) if threshold.above else (0, k) for k, threshold in enumerate(events.thresholds, 1)]
     if edges := [k + 1 for k in events.dividing]:
         spans += zip([0, *edges], [*edges, top], strict=True)
+    mean = np.full(len(observed), np.nan)
     by_patch = sum_members(
-        np.roll(members, -control, axis=0) if control else members,
+        members,
         observed,
         weights,
-        regions.patches,
-        regions.patch_count,
+        *cells_by_patch(regions),
+        control or 0,
+        _sorting_network(-(-len(members) // 3)),
         cuts,
         np.array(spans, np.uint64).reshape(-1, 2),
         np.square(SPREAD_EDGES),
+        mean,
     )
-    sums, spreads, ranks, tables = map(regions.total, by_patch)
+    sums, spreads, by_ties, tables = map(regions.total, by_patch)
+    ranks = by_ties[:, 0] + np.cumsum((by_ties[:, 1] / np.arange(1, len(members) + 2))[:, ::-1], axis=1)[:, ::-1]
     labels, pairs = [{"region": name} for name in regions.names], sums[:, 0]
     of_control = sums[:, [-1, 1]] * (control is not None)
     families: list[Rows[Sums]] = [
         Rows(labels, EnsembleSums(*sums.T[:-1], *of_control.T)),
-        Rows(labels, SpreadTable(pairs, *spreads.swapaxes(0, 1))),
+        Rows(labels, SpreadTable(pairs, *np.moveaxis(spreads, -1, 0))),
         Rows(labels, RankTable(pairs, ranks)).labelled({"ensemble_size": len(members)}),
     ]
     if thresholds:
         chance, no, yes = np.arange(len(members) + 1) / len(members), tables[:, :, 0], tables[:, :, 1]
         table = ProbabilityTable(pairs[:, None].repeat(len(spans), 1), yes, no, (yes + no) * chance)
         families += _event_rows(regions.names, events, table, yes @ (1 - chance) ** 2 + no @ chance**2)
-    return families
+    return families, mean
+
+
+@cache
+def _sorting_network(size: int) -> Integers:
+    """Pairs of places which, each put in order in turn, sort any values: Batcher's odd-even merge sort."""
+    powers = [2**power for power in range((size - 1).bit_length())]
+    swaps = [
+        (low, low + gap)
+        for merged in powers
+        for gap in reversed(powers[: merged.bit_length()])
+        for low in range(size - gap)
+        if (low // gap) % 2 == (gap < merged) and low // (2 * merged) == (low + gap) // (2 * merged)
+    ]
+    return np.array(swaps, np.uint64).reshape(-1, 2)
 
 
 def probability_sums(

@@ -21,7 +21,7 @@ class Events:
         found = [k for k, threshold in enumerate(self.thresholds) if threshold.comparison == ">="]
         return sorted(found, key=self.thresholds.__getitem__) if len(found) > 1 else []
 
-    @property
+    @cached_property
     def edges(self) -> tuple[float, ...]:
         return tuple(self.thresholds[k].value for k in self.dividing)
 

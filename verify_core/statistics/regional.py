@@ -2,12 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from verify_core.arrays import Floats, Integers, Mask
 from verify_core.regions import Partition
 from verify_core.statistics.thresholds import Threshold
+
+
+@lru_cache(maxsize=16)
+def cells_by_patch(regions: Partition) -> tuple[Integers, Integers]:
+    """The cells of one patch after another, and where each patch's end."""
+    ends = np.cumsum(np.bincount(regions.patches + 1, minlength=regions.patch_count + 1))
+    return np.argsort(regions.patches, kind="stable")[ends[0] :].astype(np.uint32), ends[1:] - ends[0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from verify_core.regions import Partition, Region, partition
 from verify_core.statistics.climate import Climate, climate_sums, probability_skill_sums
 from verify_core.statistics.deterministic import ClassTable, ContingencyTable, ContinuousSums, RootSums
 from verify_core.statistics.ensemble_summing import ensemble_sums, probability_sums
-from verify_core.statistics.regional import Cells
+from verify_core.statistics.regional import Cells, cells_by_patch
 from verify_core.statistics.sums import Rows, Sums
 from verify_core.statistics.thresholds import Threshold
 from verify_core.variables import RAIN, Variable
@@ -53,18 +53,19 @@ def sum_fields(forecast: Field, observed: Field, scoring: Scoring, climate: Clim
     if not forecast.grid.matches(observed.grid):
         raise ValueError("the fields are on different grids")
     regions, weights = partition(scoring.regions, observed.grid), cell_weights(observed.grid, scoring.weights)
-    members, truth = forecast.values[:, 0].reshape(len(forecast.members), -1), observed.mean()[0]
-    fixed, roots = scoring.fixed_thresholds, scoring.variable == RAIN
-    families = deterministic_sums(
-        forecast.mean()[0], truth, regions=regions, weights=weights, thresholds=fixed, roots=roots
-    )
+    members, truth = forecast.values[:, 0].reshape(len(forecast.members), -1), observed.values[0, 0].ravel()
+    if len(observed.members) > 1:
+        truth = observed.mean()[0].astype(np.float32)
+    fixed, roots, mean = scoring.fixed_thresholds, scoring.variable == RAIN, members[0]
+    families: list[Rows[Sums]] = []
     if len(members) > 1:
-        families += ensemble_sums(
+        families, mean = ensemble_sums(
             members, truth, regions=regions, weights=weights, thresholds=fixed, control=forecast.control
         )
+    families[:0] = deterministic_sums(mean, truth, regions=regions, weights=weights, thresholds=fixed, roots=roots)
     if climate:
         families += climate_sums(
-            members, truth, climate, regions=regions, weights=weights, thresholds=scoring.thresholds
+            members, truth.astype(float), climate, regions=regions, weights=weights, thresholds=scoring.thresholds
         )
     elif local := [str(threshold) for threshold in scoring.thresholds if threshold.local]:
         logging.getLogger(__name__).warning("%s left out: local thresholds need a climatology", ", ".join(local))
@@ -138,8 +139,9 @@ def deterministic_sums(
 
     thresholds = sorted(thresholds, key=lambda threshold: threshold.cut)
     cuts = np.array([threshold.cut for threshold in thresholds], float)
-    by_patch = sum_pairs(forecast, observed, weights, regions.patches, regions.patch_count, cuts, roots)
+    by_patch = sum_pairs(forecast, observed, weights, *cells_by_patch(regions), cuts, roots)
     plain, rooted, classes = map(regions.total, by_patch)
+    classes = classes.reshape(-1, len(cuts) + 1, len(cuts) + 1)
     labels = [{"region": name} for name in regions.names]
     families: list[Rows[Sums]] = [Rows(labels, ContinuousSums(*plain.T))]
     if roots:
@@ -159,11 +161,8 @@ def _contingency_tables(
     yes = (upper == np.array([threshold.above for threshold in thresholds])[:, None]).astype(float)
     no = 1 - yes
     counts = [((f @ classes) * o).sum(-1).ravel() for f, o in ((yes, yes), (yes, no), (no, yes), (no, no))]
-    labels = [
-        {"region": name, "threshold": threshold.value, "comparison": threshold.comparison}
-        for name in names
-        for threshold in thresholds
-    ]
+    keys = [threshold.keys for threshold in thresholds]
+    labels = [{"region": name, **key} for name in names for key in keys]
     return Rows(labels, ContingencyTable(np.repeat(pairs, len(thresholds)), *counts))
 
 

@@ -68,6 +68,8 @@ class Rows(Generic[S]):
     sums: S
 
     def where(self, keep: Mask) -> "Rows[S]":
+        if keep.all():
+            return self
         return Rows([self.labels[row] for row in np.flatnonzero(keep).tolist()], self.sums[keep])
 
     def labelled(self, more: Labels) -> "Rows[S]":

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,12 +37,19 @@ class Threshold:
     def above(self) -> bool:
         return self.comparison.startswith(">")
 
-    @property
+    @cached_property
     def cut(self) -> float:
         """Values from here up are on the upper side, with rounding allowed for."""
         if self.local:
             raise ConfigError(f"the threshold {self} differs from place to place, and cannot be used here")
         return float(self._cut_at(np.array(self.value)))
+
+    @cached_property
+    def single_cut(self) -> np.float32:
+        """The least value of single precision that reaches `cut`."""
+        with np.errstate(over="ignore"):
+            near = np.float32(self.cut)
+        return near if float(near) >= self.cut else np.nextafter(near, np.float32(np.inf))
 
     def met_by(self, values: Floats, levels: Floats | None = None) -> Mask:
         """Where the event happens. A missing value is no event. A local threshold needs each place's level."""

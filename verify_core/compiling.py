@@ -1,0 +1,49 @@
+"""The one way that loops are compiled. Importing this is slow, so kernels are imported where they are called."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.core.cgutils import get_or_insert_function
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Division by zero gives infinity or NaN, as in numpy."""
+    return _compiled(function)
+
+
+def compiled_sums(function: Function) -> Function:
+    """For a loop whose totals may be added up in any order, so that the processor can take several terms a step."""
+    return _compiled(function, fastmath={"reassoc", "nsz", "contract"})
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    return cast(Function, njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+
+
+@compiled
+def aligned_zeros(rows: int, columns: int, kind: Any) -> NDArray[Any]:
+    """Starting where a line of the processor's cache does. Loops over values that straddle lines take twice as long."""
+    room = np.zeros(rows * columns + 64, kind)
+    start = -np.int64(room.ctypes.data) % 64 // room.itemsize
+    return room[start : start + rows * columns].reshape(rows, columns)
+
+
+@intrinsic
+def prefetch(_context: Any, _address: Any) -> Any:
+    """Start to bring the memory at an address into the cache, without waiting for it. Any address is safe."""
+
+    def write(_target: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
+        function = get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for_reading, second_cache, as_data = number(0), number(2), number(1)
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), for_reading, second_cache, as_data])
+
+    return types.void(types.uintp), write
