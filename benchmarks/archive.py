@@ -46,15 +46,16 @@ def archive(folder: Path) -> tuple[Config, dict[str, float]]:
     """The configuration, and the bytes that each model adds in a year. A filled database is used again."""
     (folder / "verify.toml").write_text("".join(map(_MODEL.format, ("gfs", "gefs", "wrf"))) + _REST)
     config, record = load_config(folder / "verify.toml"), folder / "growth.json"
-    if not record.exists():
+    growth = json.loads(record.read_text()) if record.exists() else {}
+    lacking = [entry for entry in config.verifications if entry.model.name not in growth]
+    for entry in lacking:
         with engine_for(config).begin() as connection:
-            connection.execute(text("TRUNCATE units CASCADE"))
-            growth = {entry.model.name: _fill(connection, config, entry) for entry in config.verifications}
-        with engine_for(config).connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
-            connection.execute(text("DELETE FROM units WHERE cycle < '2001-01-01'"))
-            connection.execute(text("VACUUM ANALYZE"))
+            growth[entry.model.name] = _fill(connection, config, entry)
         record.write_text(json.dumps(growth))
-    return config, json.loads(record.read_text())
+    if lacking:
+        with engine_for(config).connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+            connection.execute(text("VACUUM ANALYZE"))
+    return config, growth
 
 
 def _fill(connection: Connection, config: Config, entry: Verification) -> float:
@@ -64,6 +65,7 @@ def _fill(connection: Connection, config: Config, entry: Verification) -> float:
     grown = connection.scalar(text(_BYTES)) - before
     if entry.model.name == WIDE_MODEL:
         _multiply(connection, entry, _day(WIDE_YEAR, 5, 25), _day(WIDE_YEAR, 9, 30), [f" {n}" for n in range(10)])
+    connection.execute(units.delete().where(units.c.cycle < _FIRST + _DAYS * DAY))
     return grown / len(YEARS)
 
 

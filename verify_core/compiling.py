@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import njit, types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
@@ -35,10 +35,7 @@ def aligned_zeros(rows: int, columns: int, kind: Any) -> NDArray[Any]:
     return room[start : start + rows * columns].reshape(rows, columns)
 
 
-@intrinsic
-def prefetch(_context: Any, _address: Any) -> Any:
-    """Start to bring the memory at an address into the cache, without waiting for it. Any address is safe."""
-
+def _prefetch(_context: Any, _address: Any) -> Any:
     def write(_target: Any, builder: Any, _signature: Any, arguments: Any) -> None:
         pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
@@ -47,3 +44,7 @@ def prefetch(_context: Any, _address: Any) -> Any:
         builder.call(function, [builder.inttoptr(arguments[0], pointer), for_reading, second_cache, as_data])
 
     return types.void(types.uintp), write
+
+
+prefetch = cast(Callable[[Any], None], intrinsic(_prefetch))
+"""Start to bring the memory at an address into the cache, without waiting for it. Any address is safe."""

@@ -107,7 +107,7 @@ def _find_runs(patches: Integers, runs: Integers) -> int:
 
 
 @compiled
-def _band(bottom: Integers, top: Integers, k: int, width: int, wraps: bool, bands: Integers, side: int) -> None:
+def _band(bottom: Integers, top: Integers, k: int, width: np.uint64, wraps: bool, bands: Integers, side: int) -> None:
     """Make bands[side, i + width] − bands[side, i] table k's count in the window centred on column i."""
     one = np.uint64(1)
     half, edges = width >> one, np.uint64(top.shape[1])
@@ -122,7 +122,7 @@ def _band(bottom: Integers, top: Integers, k: int, width: int, wraps: bool, band
 
 @compiled
 def _factors(
-    band: Integers, width: int, least: float, valid: Mask, weights: Floats, scored: Floats, factors: Floats
+    band: Integers, width: np.uint64, least: float, valid: Mask, weights: Floats, scored: Floats, factors: Floats
 ) -> None:
     """Whether each cell is scored, and what turns its squared counts into weighted squared fractions."""
     for i in range(np.uint64(len(valid))):
@@ -155,7 +155,7 @@ def _add_sample(
 
 @compiled_sums
 def _add_squares(
-    bands: Integers, width: int, runs: Integers, factors: Floats, size: int, sums: Floats, e: int, s: int
+    bands: Integers, width: np.uint64, runs: Integers, factors: Floats, size: int, sums: Floats, e: int, s: int
 ) -> None:
     """Add one row's squared differences and squares of fractions."""
     for run in range(len(runs)):
