@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement, Connection, select, update
 
 from db.ledger import Basis, Batch, Unit
 from db.schema import units
+from verify_core.cyclones.genesis_units import ANY_STORM
 from verify_core.windows import Window
 
 
@@ -24,7 +25,7 @@ def read_storm_units(connection: Connection, observation: str) -> dict[Batch, di
 
 
 def stored_storms(connection: Connection) -> set[str]:
-    return set(connection.scalars(select(units.c.subject).where(units.c.subject != "").distinct()))
+    return set(connection.scalars(select(units.c.subject).distinct())) - {"", ANY_STORM}
 
 
 def judged_from(connection: Connection, observation: str) -> Collection[str | None]:

@@ -11,7 +11,10 @@ from db.storm_units import judged_from, note_storms_judged, read_storm_units
 from tasks.jobs import Tally
 from verify_core.config import load_config
 from verify_core.config.tracks import TracksSection
-from verify_core.cyclones.units import StormForecast, TrackUnit, assess, stamp_of
+from verify_core.cyclones.genesis import GENESIS
+from verify_core.cyclones.genesis_units import has_lost_tracks
+from verify_core.cyclones.storm_forecasts import StormForecast, TrackUnit
+from verify_core.cyclones.units import assess, stamp_of
 from verify_core.fingerprints import fingerprint
 from verify_core.windows import Window
 
@@ -45,8 +48,8 @@ def score_storms(job: TrackJob) -> Tally:
         settings, ledger = keep_settings(connection, found.settings), read_storm_units(connection, name)
         tally = Tally(faults=list(map(str, found.faults)))
         changes: dict[Batch, list[Change]] = defaultdict(list)
-        current = set()
-        for forecast in found.forecasts:
+        current, forecasts = set(), [forecast for forecast in found.forecasts if not _purged(forecast, name, ledger)]
+        for forecast in forecasts:
             basis = Basis(forecast.forecast, forecast.best, settings) if forecast.best else None
             for unit in forecast.units:
                 batch = Batch(forecast.model, forecast.cycle, unit.variable, name, forecast.storm)
@@ -58,7 +61,7 @@ def score_storms(job: TrackJob) -> Tally:
                 if unit.state != "done":
                     tally.reasons[unit.state, unit.reason] += 1
         rivals = defaultdict(list)
-        for forecast in found.forecasts:
+        for forecast in forecasts:
             rivals[forecast.model, forecast.cycle].append(forecast)
         for batch, known in ledger.items():
             left = {window: old for window, old in known.items() if (batch, window) not in current}
@@ -69,6 +72,13 @@ def score_storms(job: TrackJob) -> Tally:
             write_changes(connection, batch, some)
         note_storms_judged(connection, name, None if found.faults else stamp)
     return tally
+
+
+def _purged(forecast: StormForecast, observation: str, ledger: Mapping[Batch, Mapping[Window, Unit]]) -> bool:
+    """Whether it is a forecast of genesis that was scored from more tracks than the files now hold."""
+    known = ledger.get(Batch(forecast.model, forecast.cycle, GENESIS, observation, forecast.storm), {})
+    bases = (unit.basis for unit in known.values() if unit.basis and unit.basis.observation_extract)
+    return any(has_lost_tracks(forecast, basis.forecast_extract, basis.observation_extract) for basis in bases)
 
 
 def _change(unit: TrackUnit, basis: Basis | None, old: Unit | None, forced: bool) -> Change | None:

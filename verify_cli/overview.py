@@ -25,6 +25,7 @@ _GROUPS = {
         "stratify",
         "outlook-maps",
         "pairs",
+        "percentiles",
         "objects",
         "draw",
         "psql",

@@ -137,7 +137,7 @@ def genesis(
     from verify_core.cyclones.geometry import Area
     from verify_core.cyclones.sides import best_deck, forecast_deck, label_of
 
-    regions: list[str | Area] = [*dict.fromkeys(map(basin_named, listed(basins))), *([Area.parse(box)] if box else [])]
+    regions: list[str | Area] = [*map(basin_named, listed(basins)), *([Area.parse(box)] if box else [])]
     forecasts = _of_models(forecast_deck(forecast, TrackReading(parse_time(cycle) if cycle else None), name), models)
     bests = best_deck(best, TrackReading(agency=agency)).tracks
     rules = GenesisRules(wind, match_km, match_hours, lead_step, max_lead_hours, every_cycle)
@@ -201,6 +201,9 @@ def lows(
     box: Box = None,
     depth_hpa: _Depth = 2,
     vorticity: _Vorticity = 2,
+    potential: Annotated[
+        str | None, typer.Option(metavar="gpp=30", help="Instead, the zones in which this field reaches this value.")
+    ] = None,
     name: _Name = None,
     form: Format = OutputFormat.TABLE,
 ) -> None:
@@ -209,22 +212,20 @@ def lows(
     from verify_core.cyclones.lows import LowRules
     from verify_core.cyclones.sides import paths_of
     from verify_core.cyclones.tracker import LOW_COLUMNS, low_table, track_fields
+    from verify_core.cyclones.zones import Potential
 
     area = Area.parse(box) if box else None
-    deck = track_fields(paths_of(files), LowRules(depth_hpa, vorticity * 1e-5), name, analyses=analyses)
+    rules = Potential.parse(potential) if potential else LowRules(depth_hpa, vorticity * 1e-5)
+    deck = track_fields(paths_of(files), rules, name, analyses=analyses)
     print_rows(low_table(deck, area), LOW_COLUMNS[: -1 if form is OutputFormat.TABLE else None], form)
 
 
 def _of_models(deck: "Deck", models: list[str] | None) -> "Deck":
     from verify_core.cyclones.study import Choice
-    from verify_core.cyclones.tracks import Deck
 
     choice = Choice(listed(models))
     choice.check({track.source for track in deck.tracks} | {survey.source for survey in deck.surveys}, ())
-    return Deck(
-        [track for track in deck.tracks if choice.has_model(track.source)],
-        [survey for survey in deck.surveys if choice.has_model(survey.source)],
-    )
+    return choice.of_models(deck)
 
 
 def _print(found: Sequence["Case"], scores: Sequence[str], observation: str, cases: bool, form: OutputFormat) -> None:

@@ -121,6 +121,32 @@ def test_a_landfall_that_never_happened_is_stored(storms):
     assert stored(storms, "false_landfalls") == [1]
 
 
+def test_genesis_is_stored_follows_a_revision_and_outlives_purges(storms):
+    births = {"forecast": "g*.dat", "max_lead_hours": 48, "basins": ["IO", "bb"]}
+    section = TracksSection(forecast="a*.dat", best="b*.dat", coast="land.json", genesis=births)
+
+    def counts(region="IO"):
+        result = storms.query("--variable", "genesis", "--region", region)
+        return [result.counts(lead_hours=lead, threshold=17) for lead in (24, 48)]
+
+    def storm(wind):
+        return best({24: (10, 88, 15), 36: (11, 88, wind), 48: (12, 88, wind)})
+
+    files = {"g1": forecast({48: (12, 89, 20)}, storm="IO, 90"), "g2": forecast({12: (15, 65, 20)}, storm="IO, 91")}
+    assert run(storms, section, **files).scored == 0  # With no best track at all, nothing is a false alarm yet.
+    run(storms, section, b=storm(15), b2=best(northward(), storm="IO, 02", start=START - 24 * 60 * HOUR))
+    assert counts() == [[0, 1, 0, 0], [0, 1, 0, 0]]
+    run(storms, section, b=storm(25))
+    assert (counts(), counts("BOB")[0]) == ([[0, 1, 0, 0], [1, 0, 0, 0]], [0, 0, 0, 1])
+    for lost in ({"b": "IO, 01, 20"}, {"b": None}, {"b": storm(25), "g1": None}):
+        assert run(storms, section, **lost).scored == 0
+        assert counts() == [[0, 1, 0, 0], [1, 0, 0, 0]]
+    # Of a cycle 4½ days old, day 1 has had its day to match in and its two days to be declared.
+    recent = datetime.now(UTC).replace(minute=0, second=0, microsecond=0) - 108 * HOUR
+    assert run(storms, section, g3=forecast({12: (15, 65, 20)}, start=recent, model="NEW")).scored == 1
+    assert storms("status").code == storms("explain", "GFS", "--cycle", "2024-05-20T00").code == 0
+
+
 def test_two_sections_may_not_share_a_name(tmp_path):
     with pytest.raises(ConfigError, match="its own `name`"):
         check_tracks([SECTION, SECTION], tmp_path)

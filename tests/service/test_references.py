@@ -64,6 +64,9 @@ def test_a_built_climatology_leaves_out_the_verified_year_and_rescores(site):
     )
     wet = observed > np.median(sample, axis=0)
     assert result.value("base_rate", model="gfs", comparison=">q") == pytest.approx(wet.mean())
+    levels = site("percentiles", "--date", "2025-07-02", "--threshold", "q50", "--format", "csv").rows
+    assert [float(row["value"]) for row in levels] == pytest.approx(np.median(sample, axis=0).ravel())
+    assert "build one with" in site("percentiles", "--date", "2025-01-02").err
 
 
 def test_probabilities_in_grib(site):

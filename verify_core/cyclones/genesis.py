@@ -24,8 +24,8 @@ _log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class GenesisRules:
     wind: float = 17
-    km: float = 500
-    hours: float = 24
+    match_km: float = 500
+    match_hours: float = 24
     lead_step: int = 24
     max_lead_hours: int | None = None
     every_cycle: bool = False
@@ -43,7 +43,7 @@ def genesis_cases(
 ) -> Iterator[Case]:
     """For each cycle, step of lead and region: a case for each event, or one correct negative if there is none."""
     observed = [(best, fix) for best in bests if (fix := genesis_of(best, rules.wind))]
-    regions = regions or sorted({basin_at(best.fixes[0]) for best in bests})
+    regions = list(dict.fromkeys(regions)) or sorted({basin_at(best.fixes[0]) for best in bests})
     tracks: dict[str, dict[datetime, list[Track]]] = defaultdict(dict)
     reach: dict[str, float] = defaultdict(float)
     surveyed: dict[tuple[str, datetime], datetime] = {}
@@ -91,16 +91,17 @@ def _events(
     tracks: Sequence[Track], observed: Sequence[tuple[Track, Fix]], cycle: datetime, rules: GenesisRules
 ) -> Iterator[_Event]:
     def cost(said: Fix, seen: tuple[Track, Fix]) -> float | None:
-        if abs(said.time - seen[1].time) > rules.hours * HOUR:
+        if abs(said.time - seen[1].time) > rules.match_hours * HOUR:
             return None
-        return apart if (apart := distance(said, seen[1])) <= rules.km else None
+        return apart if (apart := distance(said, seen[1])) <= rules.match_km else None
 
     def formed_already(said: Fix) -> bool:
         """Whether it is a late start of a storm that the model was too weak with."""
         older = (best.at(said.time) for best, born in observed if born.time <= cycle)
-        return any(seen and distance(said, seen) <= rules.km for seen in older)
+        return any(seen and distance(said, seen) <= rules.match_km for seen in older)
 
-    births = [fix for track in tracks if (fix := genesis_of(track, rules.wind))]
+    # An invest's forecast is in the numbered storm's deck too.
+    births = [fix for track in {t.digest: t for t in tracks}.values() if (fix := genesis_of(track, rules.wind))]
     coming = [(best, fix) for best, fix in observed if fix.time > cycle]
     paired = assign(births, coming, cost)
     for index, said in enumerate(births):
@@ -123,7 +124,7 @@ def _cases(
     step = rules.lead_step * HOUR
     for time in (cycle + (n + 1) * step for n in range((end - cycle) // step)):
         for said, seen, best in by_lead.get(time) or [(None, None, None)]:
-            name, share = outcome(bool(said), bool(seen))
+            name, share = outcome(bool(said), bool(seen), rules.wind)
             details: dict[str, Any] = {"outcome": name, **({"storm": best.storm, "name": best.name} if best else {})}
             for side, fix in (("forecast", said), ("observed", seen)):
                 if fix:

@@ -11,7 +11,7 @@ from verify_core.cyclones.coast import Coast
 from verify_core.cyclones.comparing import CLIPERS, Rules, intensification_cases, track_cases
 from verify_core.cyclones.landfall import landfall_cases
 from verify_core.cyclones.pairing import Pair, pair_tracks
-from verify_core.cyclones.tracks import Track
+from verify_core.cyclones.tracks import Deck, Track
 from verify_core.errors import ConfigError, InputError
 from verify_core.names import plain, suggestion
 from verify_core.windows import show_time
@@ -33,6 +33,12 @@ class Choice:
 
     def has_model(self, name: str) -> bool:
         return plain(name) in map(plain, self.models) if self.models else name not in _NOT_FORECASTS
+
+    def of_models(self, deck: Deck) -> Deck:
+        return Deck(
+            [track for track in deck.tracks if self.has_model(track.source)],
+            [survey for survey in deck.surveys if self.has_model(survey.source)],
+        )
 
     def has_storm(self, best: Track) -> bool:
         basins = {best.basin, *(basins_at(best.fixes[0]) if best.basin == "IO" else ())}

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from verify_core.adhoc import Side
+from verify_core.arrays import Floats
 from verify_core.cyclones.geometry import Area
 from verify_core.cyclones.lows import LowRules, find_lows, follow
 from verify_core.cyclones.tracks import Deck, Fix, Survey, Track
+from verify_core.cyclones.zones import Potential, find_zones
 from verify_core.errors import FileError, InputError, NotArrivedError
 from verify_core.fields import Field
 from verify_core.grids import Grid, LatLonGrid
@@ -31,17 +33,22 @@ LOW_COLUMNS = ("model", "cycle", "lead_hours", "time", "storm", "lat", "lon", "p
 _PRESSURE, _WIND = variable_named("mslp"), variable_named("wind850")
 
 
-def track_fields(paths: Sequence[Path], rules: LowRules, model: str | None, *, analyses: bool) -> Deck:
+def track_fields(paths: Sequence[Path], rules: LowRules | Potential, model: str | None, *, analyses: bool) -> Deck:
     """The lows of each cycle and member, or of one series of analyses, with the times and the area searched."""
     side = Side(tuple(map(SourceFile.at, paths)), Reading())
-    pressures, winds = (_series(side, variable, analyses) for variable in (_PRESSURE, _WIND))
+    main = side.own_variable(rules.field) if isinstance(rules, Potential) else _PRESSURE
+    series, winds = _series(side, main, analyses), _series(side, _WIND, analyses) if main is _PRESSURE else {}
     tracks, surveys = [], []
-    for (cycle, member), records in pressures.items():
+    for (cycle, member), records in series.items():
         source = "" if analyses else " ".join(filter(None, (model or "model", member)))
-        lows = {}
-        for time, pressure, wind in _fields(records, winds.get((cycle, member), [])):
-            lows[time] = find_lows(pressure.grid, time, pressure.values[0, 0], wind.values[0], rules)
-            surveys.append(Survey(source, cycle, time, _area(pressure.grid)))
+        lows, held_winds = {}, Holdings(winds.get((cycle, member), []), _WIND, Reading())
+        for path, window, field in _fields(records, main):
+            grid, time, values = field.grid, window.end, field.values[0, 0]
+            if isinstance(rules, Potential):
+                lows[time] = find_zones(grid, time, values, rules.least)
+            else:
+                lows[time] = find_lows(grid, time, values, _wind(held_winds, window, grid, path), rules)
+            surveys.append(Survey(source, cycle, time, _area(grid)))
         for number, fixes in enumerate(follow(lows), 1):
             tracks.append(Track(records[0].path, source, f"low-{number}", fixes, cycle))
     return Deck(tracks, surveys)
@@ -64,18 +71,22 @@ def _series(side: Side, variable: Variable, analyses: bool) -> dict[tuple[dateti
     return series
 
 
-def _fields(pressures: list[Record], winds: list[Record]) -> Iterator[tuple[datetime, Field, Field]]:
+def _fields(records: list[Record], variable: Variable) -> Iterator[tuple[Path, Window, Field]]:
     """One time after another, so that a long global forecast need not fit in memory."""
-    held = Holdings(pressures, _PRESSURE, Reading()), Holdings(winds, _WIND, Reading())
-    paths = {record.window: record.path for record in pressures}
+    held, paths = Holdings(records, variable, Reading()), {record.window: record.path for record in records}
     for window in sorted(paths):
-        pressure = _field(held[0], window, None)
-        if min(pressure.grid.shape) < 3:
+        field = _field(held, window, None)
+        if min(field.grid.shape) < 3:
             raise FileError(paths[window], "its grid is too small to hold a low")
-        try:
-            yield window.end, pressure, _field(held[1], window, pressure.grid)
-        except NotArrivedError:
-            raise FileError(paths[window], f"it has pressure for {window}, but no file has 850 hPa wind") from None
+        yield paths[window], window, field
+
+
+def _wind(held: Holdings, window: Window, grid: Grid, path: Path) -> Floats:
+    try:
+        components: Floats = _field(held, window, grid).values[0]
+    except NotArrivedError:
+        raise FileError(path, f"it has pressure for {window}, but no file has 850 hPa wind") from None
+    return components
 
 
 def _field(holdings: Holdings, window: Window, target: Grid | None) -> Field:
