@@ -65,6 +65,8 @@ class FieldTables:
                 "scatter": sample.scatter(),
                 "histograms": sample.histogram(self._edges[subject]),
             }
+            if entry.scoring.variable == RAIN:
+                own["quantiles"]["fit"] = sample.root_fit(own["quantiles"]["observed"].to_numpy())
             parts |= {
                 name: frame.assign(region=region.name, cases=len(pairs), pairs=sample.size)
                 for name, frame in own.items()

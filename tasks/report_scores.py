@@ -40,7 +40,7 @@ _NUMBERS = (
     *("daily_lower_quartile", "daily_median", "daily_upper_quartile"),
     *("model_value", "baseline_value", "difference", "p_value", "q_value"),
 )
-_KEPT = (*_SERIES, "region", "comparison", "score", "cases", "pairs", "baseline", "verdict", *_NUMBERS)
+_KEPT = (*_SERIES, "region", "comparison", "score", "spread_class", "cases", "pairs", "baseline", "verdict", *_NUMBERS)
 _DAILY = ("forecast_mean", "observed_mean", "me", "rmse")
 _TRENDS = {"season": ("seasonal", 8), "month": ("monthly", 13)}
 _SUBDIVISIONS = {region.name for region in SUBDIVISIONS}
@@ -100,7 +100,8 @@ class Gatherer:
         """Only where some model gives probabilities."""
         variables = list(names.of_scores(scores, ("brier", "crps"))["variable"].unique()) if len(scores) else []
         selection = replace(self._selection(), variables=variables)
-        return self._of_fields(selection, names.CURVES, intervals=False) if variables else pd.DataFrame()
+        wanted = (*names.CURVES, *names.SPREAD_CLASSES)
+        return self._of_fields(selection, wanted, intervals=False) if variables else pd.DataFrame()
 
     def outlooks(self) -> Any:
         models = {series.labels["model"] for series in self.series if is_outlook(self.config, series.labels)}
@@ -108,7 +109,7 @@ class Gatherer:
         return frame[frame["window_hours"] > 24] if len(frame) else frame
 
     def storms(self) -> Any:
-        wanted = (*names.TRACK, *names.TRACK_SKILL, *names.INTENSITY, *names.LANDFALL, *names.COUNTS)
+        wanted = (*names.TRACK, *names.TRACK_SKILL, *names.INTENSITY, *names.LANDFALL, *names.GENESIS)
         return self._query(Selection(self.edition.period, variables=STORM_VARIABLES, pool_cycles=True), wanted)
 
     def trends(self, regions: Sequence[str]) -> Any:
@@ -142,7 +143,7 @@ class Gatherer:
         return joined(self._card(model, model, mains, earlier) for model in self.models if model in models)
 
     def days(self) -> tuple[Any, Any]:
-        """Each day's means and errors, and the least and most of each daily score."""
+        """Each day's means and errors, and the 5th and 95th percentiles of each daily score."""
         scores = scores_named((*names.CONTINUOUS, *names.CATEGORICAL))
         reader = SumsReader(self.connection, self._selection(), (score.family for score in scores))
         daily, extremes = [], []
@@ -155,12 +156,10 @@ class Gatherer:
                     for s in scores
                     if s.family is type(cases.sums)
                 }
-                least, most = (
-                    way.reduce(np.stack(list(values.values())), axis=1).ravel() for way in (np.fmin, np.fmax)
-                )
+                least, most = pd.DataFrame(np.hstack(list(values.values()))).quantile([0.05, 0.95]).to_numpy()
                 rows = labels.iloc[np.tile(np.arange(len(labels)), len(values))]
                 extremes.append(
-                    rows.assign(score=np.repeat(list(values), len(labels)), daily_least=least, daily_most=most)
+                    rows.assign(score=np.repeat(list(values), len(labels)), daily_5th=least, daily_95th=most)
                 )
                 if _DAILY[0] in values and series.labels["model"] not in REFERENCES:
                     day, row = cases.present.nonzero()
@@ -213,5 +212,5 @@ def with_extremes(scores: Any, extremes: Any) -> Any:
     keys = [*_SERIES, "region", "score", "threshold", "comparison"]
     alike = {"threshold": float, "comparison": "str"}
     return scores.astype(alike).merge(
-        extremes.reindex(columns=[*keys, "daily_least", "daily_most"]).astype(alike), "left", keys
+        extremes.reindex(columns=[*keys, "daily_5th", "daily_95th"]).astype(alike), "left", keys
     )

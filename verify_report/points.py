@@ -113,6 +113,13 @@ class PointSample:
             {"level": _LEVELS} | {name: np.percentile(v, _LEVELS).round(4) for name, v in sides.items()}
         )
 
+    def root_fit(self, observed: Floats) -> Floats:
+        """The forecasts on the least-squares line through the square roots of the pairs of rain."""
+        x, y, at = (np.sqrt(np.maximum(amounts, 0)) for amounts in (self.observed, self.forecast, observed))
+        slope = ((x - x.mean()) * y).mean() / x.var() if np.ptp(x) else np.nan
+        fitted: Floats = np.maximum(y.mean() + slope * (at - x.mean()), 0) ** 2
+        return fitted.round(4)
+
     def scatter(self) -> Any:
         drawn = np.random.default_rng(0).choice(self.size, min(self.size, _SCATTERED), replace=False)
         return pd.DataFrame({"forecast": self.forecast[drawn].round(4), "observed": self.observed[drawn].round(4)})

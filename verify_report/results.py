@@ -22,6 +22,7 @@ SUMMARY = ("vector_rmse", "rmse", "ets")
 TRENDS = ("rmse", "vector_rmse", "me", "correlation", "ets", "pod", "far", "frequency_bias")
 ENSEMBLE = ("crps", "crpss", "brier", "bss", "bss_sample", "roc_area", "spread", "rmse_control")
 CURVES = ("observed_frequency", "sharpness", "roc_pod", "roc_pofd", "rank_histogram", "pofd")
+SPREAD_CLASSES = ("spread_class_spread", "spread_class_rmse")
 SCALES = ("fss", "fss_ensemble", "intensity_scale_skill")
 OBJECTS = (
     *("mmi", "object_csi", "object_frequency_bias", "useful_scale", "cra_displacement", "cra_east_error"),
@@ -35,6 +36,7 @@ TRACK = ("track_error", "along_track_error", "cross_track_error")
 TRACK_SKILL = ("track_skill_cliper", "track_skill_persistence")
 INTENSITY = ("wind_error", "wind_mae", "wind_rmse", "pressure_error", "pressure_mae")
 LANDFALL = ("landfall_point_error", "landfall_time_error", "landfalls_missed")
+GENESIS = (*COUNTS, "pod", "far", "proportion_correct", "frequency_bias", "csi", "hss")
 SYSTEMS = ("track_error", "dx_error", "dy_error", "hits", "false_alarms", "misses", "pod", "far", "csi")
 
 

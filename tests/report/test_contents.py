@@ -69,8 +69,8 @@ def test_days_and_their_extremes_equal_the_view(centre, report):
     chosen = "model == 'poor' and region == 'India' and lead == 'Day 2'"
     assert dict(read(report / "csv/daily.csv").query(chosen)[["date", "rmse"]].to_numpy()) == pytest.approx(view)
     box = read(report / "csv/scores.csv").query(f"{chosen} and score == 'rmse'")
-    assert box[["daily_least", "daily_most"]].to_numpy().tolist() == [
-        pytest.approx([min(view.values()), max(view.values())])
+    assert box[["daily_5th", "daily_95th"]].to_numpy().tolist() == [
+        pytest.approx(np.percentile(list(view.values()), [5, 95]).tolist())
     ]
 
 

@@ -23,6 +23,7 @@ _MAPPED = (
     Line("correlation", "Correlation"),
 )
 _INDIA: Extent = (6, 38, 67, 98)
+_FIT = "The least-squares line through the square roots of all the pairs of rain, squared again."
 _NEGATIVE = ("#e08214", "#fdd9a0")
 _PLACE = ("station", "lat", "lon", "lat_step", "lon_step")
 
@@ -68,13 +69,14 @@ def map_page(results: Results) -> list[Page]:
 
 def distribution_page(results: Results) -> list[Page]:
     sizes = ("units", "cases", "pairs")
-    quantiles = Table("quantiles", _kept(results.quantiles, "level", "observed", "forecast", *sizes))
+    quantiles = Table("quantiles", _kept(results.quantiles, "level", "observed", "forecast", "fit", *sizes))
     scatter = Table("scatter", _kept(results.scatter, "observed", "forecast", *sizes))
     histograms = Table("histograms", _kept(results.histograms, "class", "observed", "forecast", *sizes))
     axes: dict[str, Any] = {"across": "Observed, {units}", "up": "Forecast, {units}", "guide": "diagonal"}
     forecast = (Line("forecast"),)
     blocks = [
         Chart("Scatter", scatter, "points", "observed", forecast, caption="A random draw from the pairs.", **axes),
+        Chart("Best fit to the scatter", quantiles, "lines", "observed", (Line("fit"),), caption=_FIT, **axes),
         Chart(
             "Quantile against quantile",
             quantiles,

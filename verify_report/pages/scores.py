@@ -7,7 +7,7 @@ from verify_report.content import Chart, Line, Page, Table
 from verify_report.pages.tables import FEW, INTERVALS, KEYS, long_table, page, side_by_side
 from verify_report.results import CATEGORICAL, CONTINUOUS, COUNTS, Results, of_scores
 
-BOX = ("daily_least", "daily_lower_quartile", "daily_median", "daily_upper_quartile", "daily_most")
+BOX = ("daily_5th", "daily_lower_quartile", "daily_median", "daily_upper_quartile", "daily_95th")
 OWN_CASES = "Each model is scored on all its own cases. Only the scorecard tests differences, on common cases."
 
 _MEASURE = ("measure",)
@@ -42,7 +42,7 @@ def score_page(results: Results, table: Table) -> list[Page]:
         )
         for word, column in (("threshold", "event"), ("lead", "lead"))
     )
-    boxes = "Boxes hold the middle half of the days, with the median; whiskers reach the least and the most."
+    boxes = "Boxes hold the middle half of the days, with the median; whiskers reach the 5th and 95th percentiles."
     blocks = [
         chart("Errors against lead", "lines", "lead", CONTINUOUS, essential=True),
         chart("Event scores against lead", "lines", "lead", CATEGORICAL),

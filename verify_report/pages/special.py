@@ -27,6 +27,9 @@ def ensemble_page(results: Results) -> list[Page]:
     spread = Table("spread", side_by_side(ensembles, ("rmse", "spread", "rmse_control")))
     chances = side_by_side(curves, ("observed_frequency", "sharpness"), "event", "probability")
     reliability = Table("reliability", chances)
+    classes = side_by_side(curves, names.SPREAD_CLASSES, "spread_class")
+    if len(classes):
+        classes = classes.dropna(subset="spread_class_spread").sort_values("spread_class_spread")
     ranks = of_scores(curves, ["rank_histogram"])
     blocks = [
         _by_lead("Probabilistic scores against lead", long_table("ensembles", scores), names.ENSEMBLE[:-2]),
@@ -40,6 +43,17 @@ def ensemble_page(results: Results) -> list[Page]:
             "{units}",
             "In a well-spread ensemble the two are alike.",
             essential=True,
+        ),
+        Chart(
+            "Error against spread",
+            Table("spread-classes", classes),
+            "lines",
+            "spread_class_spread",
+            (Line("spread_class_rmse"),),
+            "Spread, {units}",
+            "RMSE of the mean, {units}",
+            "Each point is the pairs of one class of spread. Above the diagonal, the ensemble was too sure.",
+            guide="diagonal",
         ),
         Chart(
             "Reliability",
@@ -167,8 +181,9 @@ def cyclone_page(results: Results) -> list[Page]:
     # Tracks, landfalls and intensification are shown together.
     table = long_table("cyclones", results.storms.assign(subject=results.storms["observation"]), split=())
 
-    def grid(title: str, scores: tuple[str, ...], caption: str) -> Chart:
-        return Chart(title, table, "grid", "lead", rows=("measure", "model"), where={"score": scores}, caption=caption)
+    def grid(title: str, scores: tuple[str, ...], caption: str, **more: list[str]) -> Chart:
+        where = {"score": scores, **more}
+        return Chart(title, table, "grid", "lead", rows=("measure", "model"), where=where, caption=caption)
 
     blocks = [
         _by_lead("Track errors against lead", table, (*names.TRACK, *names.TRACK_SKILL)),
@@ -180,7 +195,8 @@ def cyclone_page(results: Results) -> list[Page]:
             "By time before landfall. Early is negative, delayed positive.",
         ),
         grid("Table 2.6. Intensity errors", names.INTENSITY, "Errors are forecast minus best track."),
-        grid("Rapid intensification", names.COUNTS, FEW),
+        grid("Rapid intensification", names.COUNTS, FEW, variable=["rapid_intensification"]),
+        grid("Genesis", names.GENESIS, FEW, variable=["genesis"]),
     ]
     return page("cyclones", "Cyclones", blocks, "Cycle hours are pooled. Regions are basins.")
 
