@@ -72,7 +72,7 @@ def _levels(entry: "Verification", window: Window, events: "Sequence[Threshold]"
     lats, lons = (axis.ravel().round(5).tolist() for axis in grid.centres())
     levels = np.array([climate.level(event) for event in events])
     for cell in np.flatnonzero(climate.known(grid.size)).tolist():
-        place = {"station": str(grid.ids[cell]) if isinstance(grid, Stations) else None}
+        place: dict[str, Any] = {"station": str(grid.ids[cell]) if isinstance(grid, Stations) else None}
         place |= {"lat": lats[cell], "lon": lons[cell]}
         for event, level in zip(events, levels[:, cell], strict=True):
             yield {**shared, **place, **event.keys, "value": float(f"{level:.7g}")}

@@ -141,6 +141,9 @@ def test_genesis_is_stored_follows_a_revision_and_outlives_purges(storms):
     for lost in ({"b": "IO, 01, 20"}, {"b": None}, {"b": storm(25), "g1": None}):
         assert run(storms, section, **lost).scored == 0
         assert counts() == [[0, 1, 0, 0], [1, 0, 0, 0]]
+    assert storms("report", "--month", "2024-05", "--no-pdf", "--out", storms.folder / "may").code == 0
+    page = (storms.folder / "may/cyclones.html").read_text()
+    assert ("Genesis" in page, "Rapid intensification" in page) == (True, False)
     # Of a cycle 4½ days old, day 1 has had its day to match in and its two days to be declared.
     recent = datetime.now(UTC).replace(minute=0, second=0, microsecond=0) - 108 * HOUR
     assert run(storms, section, g3=forecast({12: (15, 65, 20)}, start=recent, model="NEW")).scored == 1
