@@ -8,13 +8,12 @@ from sqlalchemy import ColumnElement, Connection, and_, delete, exists, insert, 
 from db.ledger import Basis, Batch, Unit
 from db.schema import cycles, extracts, units
 from verify_core.config.outlook_resolved import SeriesOutlook
-from verify_core.outlook.summing import model_name
 from verify_core.windows import Window
 
 
 def _of(series: SeriesOutlook) -> ColumnElement[bool]:
     return and_(
-        units.c.model.in_([model_name(series.model, corrected) for corrected in (False, True)]),
+        units.c.model.in_(series.models),
         units.c.variable == series.variable,
         units.c.observation == series.observation.name,
     )

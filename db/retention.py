@@ -6,13 +6,16 @@ from datetime import datetime
 from sqlalchemy import Connection, Text, any_, exists, literal, or_, select, update
 from sqlalchemy.dialects.postgresql import ARRAY
 
+from db.extract_index import Series
 from db.schema import cycles, extracts, units
 
 
-def needed_extracts(connection: Connection, ended_before: datetime, held: Collection[tuple[str, datetime]]) -> set[str]:
+def needed_extracts(
+    connection: Connection, ended_before: datetime, held: Collection[tuple[str, datetime]], spent: Collection[Series]
+) -> set[str]:
     """All but the forecast extracts of old windows that are scored and that no job is at work on or due to be.
 
-    `held` are the models and cycles that are due.
+    `held` are the models and cycles that are due. `spent` are the forecasts that outlooks have finished with.
     """
     same = ("variable", "cycle", "window_start", "window_end")
     scored = exists().where(
@@ -25,8 +28,13 @@ def needed_extracts(connection: Connection, ended_before: datetime, held: Collec
     at_work = connection.execute(select(cycles.c.model, cycles.c.cycle).where(cycles.c.seen.is_(None)))
     busy = {*held, *map(tuple, at_work)}
     wanted = or_(extracts.c.window_end >= ended_before, ~scored)
-    query = select(extracts.c.name, extracts.c.source, extracts.c.cycle, wanted).where(extracts.c.name.is_not(None))
-    return {name for name, model, cycle, needed in connection.execute(query) if needed or (model, cycle) in busy}
+    series = (extracts.c[name] for name in ("source", "variable", "against", "cycle"))
+    rows = connection.execute(select(extracts.c.name, wanted, *series).where(extracts.c.name.is_not(None)))
+    return {
+        name
+        for name, needed, model, variable, against, cycle in rows
+        if (needed and Series(model, variable, against, cycle) not in spent) or (model, cycle) in busy
+    }
 
 
 def mark_removed(connection: Connection, names: Collection[str]) -> None:

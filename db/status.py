@@ -9,8 +9,10 @@ from sqlalchemy import Connection, func, select
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from db.ledger import OUTDATED, State
+from db.outlook_cycles import SUSPECT
 from db.schema import cycles, units
 from verify_core.config import Config, Model
+from verify_core.config.outlook_resolved import Outlook
 from verify_core.outlook.summing import model_name
 from verify_core.periods import Period
 from verify_core.windows import DAY, HOUR
@@ -21,6 +23,7 @@ _NEVER_SEEN = "no file of it has been seen"
 _UNFINISHED = "it is being verified, or its run was stopped and awaits the next sweep"
 _LIVE = 7 * DAY
 """A model that was ever verified this soon after a cycle is taken to be running, and not an archive."""
+_LIVE_OUTLOOK = 31 * DAY
 
 
 @dataclass
@@ -63,7 +66,7 @@ def cycle_statuses(
             status.reasons.setdefault("failed", job.fault)
         elif not status.reasons:
             status.reasons = {"done": _NO_WINDOW} if job.seen else {"waiting": _UNFINISHED}
-        if abs(job.first_run - job.cycle) < _LIVE:
+        if abs(job.first_run - job.cycle) < (_LIVE_OUTLOOK if job.verification in shown_as else _LIVE):
             live.add(name)
     known = defaultdict(set)
     for name, cycle in found:
@@ -79,12 +82,14 @@ def cycle_statuses(
     for outlook in outlooks:
         name = shown_as[outlook.name]
         model = config.model(outlook.section.models[0])
-        # Hindcasts keep no schedule; nor do seasonal models, unless they start on some day of the week.
+        # Hindcasts keep no schedule.
         real_time = {cycle for cycle in known[name] if cycle.year > outlook.years[-1]}
-        if model.cycle_weekdays:
-            for cycle in _expected(model, real_time, config.service.start, now, live=name in live):
-                status = found.setdefault((name, cycle), CycleStatus(name, cycle, reasons={"missing": _NEVER_SEEN}))
-                status.overdue |= "missing" in status.reasons and cycle + model.delay_hours * HOUR < late
+        for cycle in _expected(model, real_time, config.service.start, now, live=name in live, outlook=outlook):
+            status = found.setdefault((name, cycle), CycleStatus(name, cycle, reasons={"missing": _NEVER_SEEN}))
+            status.overdue |= "missing" in status.reasons and cycle + model.delay_hours * HOUR < late
+    series = cycles.c.verification.in_([entry.name for entry in config.series])
+    for job in connection.execute(select(cycles).where(series, cycles.c.fault != "")):
+        found.setdefault((job.model, job.cycle), CycleStatus(job.model, job.cycle)).reasons["failed"] = job.fault
     first, last = (period.first, period.last) if period else (None, None)
     return [
         found[name, cycle]
@@ -109,7 +114,7 @@ def count_failed(connection: Connection) -> int:
 def _from_units(connection: Connection, late: datetime) -> dict[tuple[str, datetime], CycleStatus]:
     group = (units.c.model, units.c.cycle, units.c.state)
     reasons = func.array_agg(aggregate_order_by(units.c.reason, units.c.window_end, units.c.variable)).filter(
-        (units.c.state != "done") | units.c.reason.startswith(OUTDATED)
+        (units.c.state != "done") | units.c.reason.startswith(OUTDATED) | units.c.reason.startswith(SUSPECT)
     )
     query = select(*group, func.count(), func.min(units.c.window_end), reasons[1]).group_by(*group)
     found: dict[tuple[str, datetime], CycleStatus] = {}
@@ -121,9 +126,19 @@ def _from_units(connection: Connection, late: datetime) -> dict[tuple[str, datet
 
 
 def _expected(
-    model: Model, known: set[datetime], since: datetime | None, now: datetime, *, live: bool
+    model: Model,
+    known: set[datetime],
+    since: datetime | None,
+    now: datetime,
+    *,
+    live: bool,
+    outlook: Outlook | None = None,
 ) -> Iterator[datetime]:
     """The cycles that should be there by now. An archive ends with its last cycle."""
     if first := since or min(known, default=None):
         due = now - model.delay_hours * HOUR
-        yield from model.cycles_between(first, due if since or live else min(due, max(known)))
+        last = due if since or live else min(due, max(known))
+        if outlook and not model.cycle_weekdays:
+            yield from outlook.absent_starts(known, first, last)
+        else:
+            yield from model.cycles_between(first, last)

@@ -22,7 +22,6 @@ from verify_core.outlook.cycles import cycle_units
 from verify_core.outlook.hindcasts import YearlyTotals
 from verify_core.outlook.maps import ScoreMaps
 from verify_core.outlook.samples import middle
-from verify_core.outlook.summing import model_name
 from verify_core.outlook.units import OutlookUnit
 from verify_core.scores import Score
 from verify_core.statistics.deterministic import ContinuousSums
@@ -64,8 +63,7 @@ def mapped_models(outlook: Outlook, selection: Selection) -> list[str]:
     given = ((outlook.variable, selection.variables), (outlook.section.against, selection.observations))
     if outlook.index or any(wanted and name not in wanted for name, wanted in given):
         return []
-    names = [model_name(model, corrected) for model in outlook.ensembles for corrected in (False, True)]
-    return [name for name in names if name in (selection.models or names)]
+    return [name for name in outlook.models if not selection.models or name in selection.models]
 
 
 class _Units:

@@ -15,6 +15,7 @@ from verify_core.windows import Window
 
 _KEPT = "; its earlier results are kept"
 _GONE = "is gone, and so are the files to make it again"
+_CHANGED = "its inputs, its climate or the settings changed"
 _UNCHANGED = "its inputs are as they were"
 
 
@@ -49,9 +50,10 @@ class UnitWriter:
         if unit.state != "done":
             return Change(unit.window, unit.state, unit.reason + (_KEPT if before else ""))
         basis = Basis(unit.forecast, unit.observation, self.settings)
-        suspect = old and old.state == "done" and old.reason.startswith(SUSPECT)
-        as_it_was = Change(unit.window, "done", old.reason if old and suspect else unit.reason, _UNCHANGED)
-        if basis == before and not self.forced:
+        # Only a unit that has stayed done still has the warning that its scoring gave.
+        done = old.reason if old and old.state == "done" else None
+        as_it_was = Change(unit.window, "done", done if done and done.startswith(SUSPECT) else unit.reason, _UNCHANGED)
+        if basis == before and done is not None and not self.forced:
             return as_it_was
         try:
             families, warning = unit.sums(), unit.warning()
@@ -63,7 +65,7 @@ class UnitWriter:
             return as_it_was if basis == before else Change(unit.window, "done", f"{OUTDATED}: an extract {_GONE}")
         except InputError as fault:
             return Change(unit.window, "failed", f"{fault}{_KEPT if before else ''}")
-        why = "forced" if basis == before else "its inputs, its climate or the settings changed"
+        why = _CHANGED if basis != before else "forced" if self.forced else "its inputs are back"
         return Change(
             unit.window,
             "done",

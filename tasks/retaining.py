@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 
 from db.connection import engine_for, try_to_own_store
+from db.outlook_cycles import spent_series
 from db.retention import mark_removed, needed_extracts
 from db.staleness import stale_cycles
 from verify_core.config import Config
@@ -20,7 +21,7 @@ def remove_old_extracts(config: Config) -> int:
         held = {
             (entry.model.name, cycle) for entry in config.with_references() for cycle in stale_cycles(connection, entry)
         }
-        needed = needed_extracts(connection, cutoff, held)
+        needed = needed_extracts(connection, cutoff, held, spent_series(connection, config, cutoff))
         old = [path for path in config.store.written_before(cutoff) if path.stem not in needed]
         mark_removed(connection, [path.stem for path in old])
         for path in old:

@@ -61,6 +61,7 @@ def test_a_table_of_years_follows_its_file(site):
     path.write_text(path.read_text().replace("2003,99", "2003,9 9x"))
     assert "line 4" in sweep(site)[0].faults[0]
     assert (sweep(site), site.query("--score", "mae").value("mae", model="m", cases=10)) == ([], pytest.approx(3.4))
+    assert "line 4" in site("status", "--format", "csv").out
     assert "line 4" in site("rerun", "--model", "m").err
     write(ISSUED[:-1], ACTUAL[:-1])
     assert str(*sweep(site)) == "18 scored"

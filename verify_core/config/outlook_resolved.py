@@ -1,8 +1,9 @@
 """The sections of outlooks as the product uses them: names looked up, and periods worked out."""
 
-from collections.abc import Mapping
+from calendar import monthrange
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +15,8 @@ from verify_core.matching.sources import Source
 from verify_core.outlook.departures import Limits
 from verify_core.outlook.indices import Index
 from verify_core.outlook.onset import OnsetRule
-from verify_core.outlook.spans import Span, parse_months, same_start, season_span
+from verify_core.outlook.spans import Span, month_after, parse_months, same_start, season_span
+from verify_core.outlook.summing import model_name
 from verify_core.regions import DOMAIN, Region
 from verify_core.statistics.summing import SCORING_VERSION
 from verify_core.variables import Variable
@@ -67,6 +69,11 @@ class Outlook:
         return {model: (model,) for model in models} | ({self.section.name: models} if len(models) > 1 else {})
 
     @property
+    def models(self) -> list[str]:
+        """As the ledger names them: each thing that is verified, as issued and corrected."""
+        return [model_name(model, corrected) for model in self.ensembles for corrected in (False, True)]
+
+    @property
     def years(self) -> range:
         first, last = self.section.hindcast_years
         return range(first, last + 1)
@@ -96,11 +103,17 @@ class Outlook:
         seasons = [season_span(cycle, parse_months(season)) for season in section.seasons]
         return list(dict.fromkeys([*section.days(), *months[: section.months], *filter(is_held, seasons)]))
 
-    @property
-    def start_months(self) -> set[int]:
-        """The months in which a seasonal model should start."""
+    def absent_starts(self, known: Collection[datetime], first: datetime, last: datetime) -> list[datetime]:
+        """For each month of a seasonal model's that has no start: the day on which it started last, or the first."""
         listed = self.section.start_months if isinstance(self.section, SeasonalSection) else []
-        return {month for text in listed for month in parse_months(text)}
+        months = {month for text in listed for month in parse_months(text)}
+        like, seen = max(known, default=datetime(2001, 1, 1, tzinfo=UTC)), {(c.year, c.month) for c in known}
+        every = (month_after(first.date(), n) for n in range((last - first).days // 28 + 2))
+        absent = (day for day in every if day.month in months and (day.year, day.month) not in seen)
+        starts = (
+            like.replace(day.year, day.month, min(like.day, monthrange(day.year, day.month)[1])) for day in absent
+        )
+        return [start for start in starts if first <= start <= last]
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -138,6 +151,11 @@ class SeriesOutlook:
     @property
     def model(self) -> str:
         return self.forecast.name
+
+    @property
+    def models(self) -> list[str]:
+        """As the ledger names it: as issued and corrected."""
+        return [model_name(self.model, corrected) for corrected in (False, True)]
 
     @property
     def variable(self) -> str:

@@ -26,7 +26,7 @@ from verify_core.outlook.onset import SEARCH_DAYS, ensemble_onset
 from verify_core.outlook.samples import Sample
 from verify_core.outlook.spans import same_start
 from verify_core.outlook.studies import kind_of, table_path
-from verify_core.outlook.summing import Method, model_name
+from verify_core.outlook.summing import Method
 from verify_core.outlook.units import Assessment, OutlookUnit, State, case_units
 from verify_core.outlook.year_tables import day_number
 from verify_core.outlook.years import ONSET_TOLERANCE_DAYS, TableChoice, season_window, table_pairs
@@ -73,17 +73,20 @@ class Onsets:
     def assess(self, forecasts: Mapping[datetime, Extract], observations: Mapping[Window, Extract]) -> Assessment:
         table = self._table(self.series.observation)
         years = {window.start.year: extract for window, extract in observations.items()}
-        seen = self._declared(table) if table else {year: self._day(e) for year, e in years.items()}
+        seen = (
+            self._declared(table)
+            if table
+            else {year: self._day(self.series.observation, e) for year, e in years.items()}
+        )
         seen = {year: day for year, day in seen.items() if not np.isnan(day)}
         # A forecast that begins after the onset cannot be one of it.
         early = [c for c in forecasts if day_number(c.date(), self._year(c)) <= seen.get(self._year(c), np.inf)]
-        said = {cycle: self._day(forecasts[cycle]) for cycle in early}
+        said = {cycle: self._day(self.series.forecast, forecasts[cycle]) for cycle in early}
         units = []
         for cycle in early:
             year, window = self._year(cycle), self.window(cycle)
             if blocked := self._blocked(forecasts[cycle], years.get(year), year, year in seen):
-                names = (model_name(self.series.model, corrected) for corrected in (False, True))
-                units += [OutlookUnit(name, cycle, window, *blocked) for name in names]
+                units += [OutlookUnit(name, cycle, window, *blocked) for name in self.series.models]
             else:
                 units += self._units(cycle, said, seen)
         return Assessment(units, lambda _: True, regions=(self.onset.region.name,))
@@ -131,14 +134,14 @@ class Onsets:
         self, listing: Listing, files: Sequence[SourceFile], cycle: datetime | None, year: int, old: Extract | None
     ) -> Extract:
         old, source = old or Extract(), listing.source
-        recipe = fingerprint(EXTRACTION_VERSION, source.manner, repr(self.onset.region), repr(self.onset.rule))
-        usable = old.recipe == recipe and self.store.is_whole(old.name)
+        old, recipe = old if self.store.is_whole(old.name) else Extract(), self._recipe(source)
+        usable = old.recipe == recipe
         seen = listing.look(files, recipe)
         if usable and {file.stamp for file in files} < {(i.path, i.size, i.modified_ns) for i in old.inputs}:
             return replace(old, state="ready", reason="", seen=seen)  # Some or all of its files were purged.
         if usable and old.seen == seen and old.state == "ready" and self.effort != "all":
             return old
-        kept = replace(old, seen=seen) if usable else Extract(seen=seen)
+        kept = replace(old, seen=seen)
         if not files:
             return replace(kept, state="missing", reason=f"{source.name} has no file to find this onset in")
         try:
@@ -152,8 +155,14 @@ class Onsets:
         inputs = tuple(Input(*file.stamp, "daily rain", "") for file in files)
         return Extract("ready", "", seen, name, recipe, len(found.get(year, [])), inputs, kept=True)
 
-    def _day(self, extract: Extract) -> float:
-        return float(self.store.get(extract.name).values.flat[0]) if extract.name else np.nan
+    def _recipe(self, source: Source) -> str:
+        return fingerprint(EXTRACTION_VERSION, source.manner, repr(self.onset.region), repr(self.onset.rule))
+
+    def _day(self, source: Source, extract: Extract) -> float:
+        """The last date that was found by this rule, though its file may since have been damaged."""
+        if extract.name and extract.recipe == self._recipe(source):
+            return float(self.store.get(extract.name).values.flat[0])
+        return np.nan
 
     def _table(self, source: Source) -> Path | None:
         side = Side(tuple(source.files()), source.reading)
