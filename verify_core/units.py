@@ -19,10 +19,12 @@ _MM_IN = {
     "inch": 25.4,
     "inche": 25.4,
 }
+MONTH_HOURS = 730.5
 _HOURS_IN = {
     **dict.fromkeys(("s", "sec", "second"), 1 / 3600),
     **dict.fromkeys(("h", "hr", "hour"), 1.0),
     **dict.fromkeys(("d", "dy", "day"), 24.0),
+    **dict.fromkeys(("mon", "month"), MONTH_HOURS),
 }
 _RAIN_UNITS = re.compile(
     rf"(?P<depth>{'|'.join(map(re.escape, _MM_IN))})s?"
@@ -46,7 +48,10 @@ def rain_factor(units: str, hours: float) -> float | None:
         return None
     factor = _MM_IN[found["depth"]]
     if per := found["per"] or found["inverse"]:
-        factor *= hours / (_HOURS_IN[per] * int(found["count"] or 1))
+        periods = hours / _HOURS_IN[per]
+        if _HOURS_IN[per] == MONTH_HOURS and hours >= 28 * 24 and abs(periods - round(periods)) < 0.11:
+            periods = round(periods)  # Calendar months, whatever their lengths.
+        factor *= periods / int(found["count"] or 1)
     return factor
 
 

@@ -2,7 +2,6 @@
 
 import itertools
 import logging
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -26,13 +25,12 @@ from verify_core.matching.regridding import WHOLE
 from verify_core.matching.timing import with_periods
 from verify_core.outlook.spans import dated_window, month_after
 from verify_core.readers.records import Decoded, Record
-from verify_core.units import rain_factor
+from verify_core.units import MONTH_HOURS, rain_factor
 from verify_core.variables import RAIN, Variable
 from verify_core.windows import DAY, HOUR, Window
 
 _log = logging.getLogger(__name__)
 
-MONTH_HOURS = 730.5
 _GAP_CODES = (-99.0, -99.9, -999.0, -999.9, -9999.0)
 
 
@@ -162,16 +160,14 @@ class Archive:
 
 def _in_known_units(record: Record) -> Record:
     units, hours = record.units or "mm", record.window.hours
-    if monthly := re.fullmatch(r"(.+?)\s*(?:/|per)\s*(?:mon|month)|(.+?)\s*(?:mon|month)\^?-1", units, re.IGNORECASE):
-        # So many times the amount, by way of a rate and a period that units.py knows.
-        months = round(hours / MONTH_HOURS) or hours / MONTH_HOURS or 1
-        return replace(record, units=f"{monthly[1] or monthly[2]}/day", start=record.window.end - months * DAY)
     if rain_factor(units, hours) is None:
         _log.warning("%s: '%s' is in '%s', which is no unit of rain; taken as mm", record.path, record.name, units)
         return replace(record, units="mm")
     if not record.units and not 0 < hours < 32 * 24:
         _log.warning("%s gives no units for '%s'; taken as mm over the whole period", record.path, record.name)
     if not hours and not rain_factor(units, hours):
+        if "mon" in units.lower():
+            return replace(record, start=record.window.end - MONTH_HOURS * HOUR)
         _log.warning("%s does not say how long its periods last; its rates are scored as mm a day", record.path)
         return replace(record, start=record.window.end - DAY)
     return record

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from verify_core.errors import ConfigError, InputError
-from verify_core.outlook.archives import MONTH_HOURS, Archive
+from verify_core.outlook.archives import Archive
 from verify_core.outlook.spans import Span, season_span
 from verify_core.statistics.sums import Labels
+from verify_core.units import MONTH_HOURS
 from verify_core.windows import DAY, HOUR, RAIN_DAY_ENDS, Window, show_time
 
 _log = logging.getLogger(__name__)

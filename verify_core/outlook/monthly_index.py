@@ -8,7 +8,6 @@ from datetime import UTC, datetime, time
 import numpy as np
 
 from verify_core.errors import FileError, InputError
-from verify_core.outlook.archives import MONTH_HOURS
 from verify_core.outlook.hindcasts import Pairs
 from verify_core.outlook.index_files import IndexSeries
 from verify_core.outlook.leads import Match, lead_labels
@@ -16,6 +15,7 @@ from verify_core.outlook.samples import Sample, padded
 from verify_core.outlook.spans import month_after
 from verify_core.outlook.summing import Method
 from verify_core.regions import DOMAIN
+from verify_core.units import MONTH_HOURS
 from verify_core.windows import DAY, Window
 
 
