@@ -16,7 +16,7 @@ TABLE_HEAD = (
 
 
 def number(value):
-    return "" if value is None else f"{value:.2g}".replace("inf", "∞").replace("-", "−")
+    return "" if value is None else f"{value:.3g}".replace("inf", "∞").replace("-", "−")
 
 
 def test_the_catalogue_is_the_registry():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import properscoring
 import pytest
@@ -9,12 +11,23 @@ from verify_core.grids.points import Stations
 from verify_core.statistics.calibration import calibrated_cases
 from verify_core.statistics.cases import cases_of
 from verify_core.statistics.climate import Climate
-from verify_core.statistics.sample import Sample, sample_sums
+from verify_core.statistics.sample import OWN_ERRORS, Sample, sample_skill, where_forecast
 from verify_core.statistics.summing import sum_fields, sum_probabilities
 from verify_core.statistics.sums import pooled
 from verify_core.statistics.thresholds import Threshold, parse_thresholds
 
 close = pytest.approx
+
+
+def sample_sums(pairs, scoring):
+    """The steps of `query`, on fields in memory."""
+    sample, days = Sample.of([where_forecast(*pair) for pair in pairs], scoring), np.arange(len(pairs))
+    fixed = replace(scoring, thresholds=scoring.fixed_thresholds)
+    found, errors = cases_of(sample.sums(pairs), days), sample.errors()
+    for own in cases_of((sum_fields(*pair, fixed) for pair in pairs), days):
+        for family, (stored, _) in OWN_ERRORS.items():
+            found += sample_skill(own, family, errors) if type(own.sums) is stored else ()
+    return [cases.total() for cases in found]
 
 
 @pytest.fixture(scope="module")

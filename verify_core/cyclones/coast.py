@@ -15,6 +15,7 @@ from verify_core.arrays import Floats, Mask
 from verify_core.errors import FileError, InputError
 from verify_core.fingerprints import fingerprint
 from verify_core.grids.base import signed
+from verify_core.grids.curvilinear import unit_vectors
 from verify_core.readers.text import read_text
 from verify_core.storage import Arrays, cached_arrays
 
@@ -112,17 +113,12 @@ def _masked(path: Path) -> Callable[[Floats, Floats], Mask]:
     if len(records) != 1:
         raise FileError(path, f"a land mask is one field, and this file has {len(records)}")
     land = (records[0].content.decode().values >= 0.5).ravel()
-    tree = KDTree(_in_space(*grid_of(records[0]).centres()).reshape(-1, 3))
+    tree = KDTree(unit_vectors(*grid_of(records[0]).centres()).reshape(-1, 3))
     cell = tree.query(tree.data[:: max(tree.n // 500, 1)], 2)[0].max()
 
     def is_land(lats: Floats, lons: Floats) -> Mask:
-        apart, nearest = tree.query(_in_space(lats, lons))
+        apart, nearest = tree.query(unit_vectors(lats, lons))
         found: Mask = land[nearest] & (apart <= cell)
         return found
 
     return is_land
-
-
-def _in_space(lats: Floats, lons: Floats) -> Floats:
-    lats, lons = np.radians(lats), np.radians(lons)
-    return np.stack([np.cos(lats) * np.cos(lons), np.cos(lats) * np.sin(lons), np.sin(lats)], -1)

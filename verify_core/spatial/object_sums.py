@@ -18,14 +18,14 @@ from verify_core.statistics.sums import Rows, Sums
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class Coverage:
     """The regions, and the valid pairs in each."""
 
     regions: Partition
     pairs: Floats
 
     @classmethod
-    def of(cls, regions: Partition, valid: Mask) -> "Sample":
+    def of(cls, regions: Partition, valid: Mask) -> "Coverage":
         gaps = _cells_by_region(regions, regions.patches[~valid.ravel()])
         return cls(regions, _sizes(regions) - gaps)
 
@@ -66,8 +66,8 @@ def cra_table(areas: Sequence[RainArea]) -> dict[str, Any]:
     }
 
 
-def cra_rows(areas: Sequence[RainArea], event: Event, sample: Sample) -> list[Rows[Sums]]:
-    table, held = cra_table(areas), sample.holds(np.array([area.cell for area in areas], int))
+def cra_rows(areas: Sequence[RainArea], event: Event, coverage: Coverage) -> list[Rows[Sums]]:
+    table, held = cra_table(areas), coverage.holds(np.array([area.cell for area in areas], int))
     good = table["good_match"] == 1
     terms = {name: table[name] for name in CraSums.names() if name in table}
     for part in ("displacement", "volume", "pattern"):
@@ -75,12 +75,12 @@ def cra_rows(areas: Sequence[RainArea], event: Event, sample: Sample) -> list[Ro
     terms = {name: np.where(good, values, 0) for name, values in terms.items()} | {"good_matches": good}
     for name, outcome in {"matches": "matched", "misses": "miss", "false_alarms": "false alarm"}.items():
         terms[name] = table["outcome"] == outcome
-    return [sample.rows(CraSums, event, _by_region(terms, held)), sample.cases(CraCase, event, table, held)]
+    return [coverage.rows(CraSums, event, _by_region(terms, held)), coverage.cases(CraCase, event, table, held)]
 
 
-def mode_rows(matching: Matching, sample: Sample) -> list[Rows[Sums]]:
+def mode_rows(matching: Matching, coverage: Coverage) -> list[Rows[Sums]]:
     table, event = matching.objects, matching.event
-    held = sample.holds(np.concatenate([objects.central_cells() for objects in matching.simple]))
+    held = coverage.holds(np.concatenate([objects.central_cells() for objects in matching.simple]))
     matched, observed = table["outcome"] == "matched", table["side"] == "observed"
     counts = {
         "hits": matched & observed,
@@ -95,10 +95,10 @@ def mode_rows(matching: Matching, sample: Sample) -> list[Rows[Sums]]:
     matches = matching.matches()
     of_matches = {"matches": 1, **{name: matches[name] for name in MatchSums.names()[2:]}}
     return [
-        sample.rows(ObjectCounts, event, _by_region(counts, held)),
-        sample.rows(MatchSums, event, _by_region(of_matches, held[:, observed][:, matches["observed"]])),
-        sample.rows(InterestSums, event, interests),
-        sample.cases(ModeCase, event, {**table, "pairs": table["cells"]}, held),
+        coverage.rows(ObjectCounts, event, _by_region(counts, held)),
+        coverage.rows(MatchSums, event, _by_region(of_matches, held[:, observed][:, matches["observed"]])),
+        coverage.rows(InterestSums, event, interests),
+        coverage.cases(ModeCase, event, {**table, "pairs": table["cells"]}, held),
     ]
 
 

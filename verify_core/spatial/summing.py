@@ -14,7 +14,7 @@ from verify_core.spatial.cra import rain_areas
 from verify_core.spatial.events import Event, event_labels
 from verify_core.spatial.fss import fss_sums
 from verify_core.spatial.mode import matchings
-from verify_core.spatial.object_sums import Sample, cra_rows, mode_rows
+from verify_core.spatial.object_sums import Coverage, cra_rows, mode_rows
 from verify_core.spatial.pairs import Pair, UnfitPairError
 from verify_core.spatial.settings import Cra, Fss, Mode, Spatial, Wavelet
 from verify_core.spatial.spectra import spectrum_sums
@@ -62,16 +62,16 @@ def _results(method: str, pair: Pair, scoring: Scoring, spatial: Spatial) -> _Re
         return iter(["it has no thresholds"])
     if isinstance(settings, Wavelet):
         return _wavelet(pair, settings)
-    sample = Sample.of(partition(scoring.regions, pair.grid), pair.valid)
-    if not sample.pairs.any():
+    coverage = Coverage.of(partition(scoring.regions, pair.grid), pair.valid)
+    if not coverage.pairs.any():
         return iter(["no cell of the regions has both a forecast and an observation"])
     if isinstance(settings, Fss):
-        return _fss(pair, settings, sample, scoring)
-    return _cra(pair, settings, sample) if isinstance(settings, Cra) else _mode(pair, settings, sample)
+        return _fss(pair, settings, coverage, scoring)
+    return _cra(pair, settings, coverage) if isinstance(settings, Cra) else _mode(pair, settings, coverage)
 
 
-def _fss(pair: Pair, settings: Fss, sample: Sample, scoring: Scoring) -> _Results:
-    families = fss_sums(pair, settings, sample.regions, cell_weights(pair.grid, scoring.weights))
+def _fss(pair: Pair, settings: Fss, coverage: Coverage, scoring: Scoring) -> _Results:
+    families = fss_sums(pair, settings, coverage.regions, cell_weights(pair.grid, scoring.weights))
     yield from families
     curves = next(rows for rows in families if type(rows.sums) is FractionCurve)
     assert isinstance(curves.sums, FractionCurve)
@@ -86,9 +86,9 @@ def _fss(pair: Pair, settings: Fss, sample: Sample, scoring: Scoring) -> _Result
             yield f"none of the scales is useful at {event}"
 
 
-def _cra(pair: Pair, settings: Cra, sample: Sample) -> _Results:
+def _cra(pair: Pair, settings: Cra, coverage: Coverage) -> _Results:
     for event in settings.thresholds:
-        summary, cases = cra_rows(rain_areas(pair, event, settings), event, sample)
+        summary, cases = cra_rows(rain_areas(pair, event, settings), event, coverage)
         yield from (summary, cases)
         assert isinstance(summary.sums, CraSums)
         if not cases.labels:
@@ -97,12 +97,12 @@ def _cra(pair: Pair, settings: Cra, sample: Sample) -> _Results:
             yield f"no rain area is a good match at {event}"
 
 
-def _mode(pair: Pair, settings: Mode, sample: Sample) -> _Results:
+def _mode(pair: Pair, settings: Mode, coverage: Coverage) -> _Results:
     for matching in matchings(pair, settings):
         if isinstance(matching, str):
             yield matching
             continue
-        *_, cases = families = mode_rows(matching, sample)
+        *_, cases = families = mode_rows(matching, coverage)
         yield from families
         if not cases.labels:
             yield f"neither field has an object at {matching.event}"

@@ -10,12 +10,12 @@ from verify_core.fields import Field
 from verify_core.grids import Grid
 from verify_core.grids.points import Stations
 from verify_core.regions import partition
-from verify_core.statistics.cases import Cases, cases_of
+from verify_core.statistics.cases import Cases
 from verify_core.statistics.climate import Climate, climate_sums, skill_rows
 from verify_core.statistics.events import Events
 from verify_core.statistics.probabilistic import BrierSums, ClassBrierSums, EnsembleSums, RankedSums
 from verify_core.statistics.skill import SAMPLE_TWINS, BrierSkillSums, ClassSkillSums, CrpsSkillSums, RankedSkillSums
-from verify_core.statistics.summing import Scoring, cell_weights, sum_fields, with_pairs
+from verify_core.statistics.summing import Scoring, cell_weights, with_pairs
 from verify_core.statistics.sums import Labels, Rows, Sums
 
 OWN_ERRORS: dict[type[Sums], tuple[type[Sums], str]] = {
@@ -120,17 +120,6 @@ def sample_skill(own: Cases, family: type[Sums], errors: Sequence[Rows[Sums]]) -
                 theirs = np.array([usual[key(labels)] for labels in kept.labels]).T * kept.present
                 arrays = [kept.sums.pairs, getattr(kept.sums, OWN_ERRORS[family][1]), theirs]
                 yield replace(kept, sums=family(*arrays))
-
-
-def sample_sums(pairs: Sequence[tuple[Field, Field]], scoring: Scoring) -> list[Rows[Sums]]:
-    """Everything against the sample climatology, pooled over forecasts and observations that are in memory."""
-    sample, days = Sample.of([where_forecast(*pair) for pair in pairs], scoring), np.arange(len(pairs))
-    fixed = replace(scoring, thresholds=scoring.fixed_thresholds)
-    found, errors = cases_of(sample.sums(pairs), days), sample.errors()
-    for own in cases_of((sum_fields(*pair, fixed) for pair in pairs), days):
-        for family, (stored, _) in OWN_ERRORS.items():
-            found += sample_skill(own, family, errors) if type(own.sums) is stored else ()
-    return [cases.total() for cases in found]
 
 
 def where_forecast(forecast: Field, observed: Field) -> Field:

@@ -23,7 +23,7 @@ from verify_core.variables import RAIN, Variable
 
 Weighting = Literal["none", "area"]
 
-SCORING_VERSION = 2
+SCORING_VERSION = 3
 """Raise this when a change gives other sums from the same extracts, so that stored results are made again."""
 
 _SLACK = 0.005
