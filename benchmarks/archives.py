@@ -33,35 +33,67 @@ _LEVELS = range(100, 1050, 50)
 _OTHER_PARAMETERS = [(0, 0), (1, 0), (1, 1), (2, 2), (2, 3), (3, 5)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Domain:
     name: str
     sample: str
-    keys: tuple[tuple[str, Any], ...]
+    keys: dict[str, int]
     shape: tuple[int, int]
 
 
 GLOBAL = Domain(
     "gaussian",
     "regular_gg_sfc_grib2",
-    (
-        *{"N": 768, "Ni": 3072, "Nj": 1536, "iDirectionIncrement": 117188}.items(),
-        *{"latitudeOfFirstGridPoint": 89910324, "latitudeOfLastGridPoint": -89910324}.items(),
-        *{"longitudeOfFirstGridPoint": 0, "longitudeOfLastGridPoint": 359882813}.items(),
-    ),
+    {
+        "N": 768,
+        "Ni": 3072,
+        "Nj": 1536,
+        "iDirectionIncrement": 117188,
+        "latitudeOfFirstGridPoint": 89910324,
+        "latitudeOfLastGridPoint": -89910324,
+        "longitudeOfFirstGridPoint": 0,
+        "longitudeOfLastGridPoint": 359882813,
+    },
     (1536, 3072),
 )
 LAMBERT = Domain(
     "lambert",
     "regular_ll_sfc_grib2",
-    (
-        *{"gridDefinitionTemplateNumber": 30, "shapeOfTheEarth": 6, "Nx": 1321, "Ny": 1321}.items(),
-        *{"Dx": 3_000_000, "Dy": 3_000_000, "jScansPositively": 1, "LoV": 82_000_000}.items(),
-        *{"LaD": 22_000_000, "Latin1": 12_000_000, "Latin2": 32_000_000}.items(),
-        *{"latitudeOfFirstGridPoint": 3_500_000, "longitudeOfFirstGridPoint": 64_500_000}.items(),
-    ),
+    {
+        "gridDefinitionTemplateNumber": 30,
+        "shapeOfTheEarth": 6,
+        "Nx": 1321,
+        "Ny": 1321,
+        "Dx": 3_000_000,
+        "Dy": 3_000_000,
+        "jScansPositively": 1,
+        "LoV": 82_000_000,
+        "LaD": 22_000_000,
+        "Latin1": 12_000_000,
+        "Latin2": 32_000_000,
+        "latitudeOfFirstGridPoint": 3_500_000,
+        "longitudeOfFirstGridPoint": 64_500_000,
+    },
     (1321, 1321),
 )
+
+QUARTER_DEGREE = Domain(
+    "quarter",
+    "regular_ll_sfc_grib2",
+    {
+        "Ni": 181,
+        "Nj": 161,
+        "iDirectionIncrement": 250_000,
+        "jDirectionIncrement": 250_000,
+        "latitudeOfFirstGridPoint": 42_000_000,
+        "latitudeOfLastGridPoint": 2_000_000,
+        "longitudeOfFirstGridPoint": 60_000_000,
+        "longitudeOfLastGridPoint": 105_000_000,
+    },
+    (161, 181),
+)
+BUCKETS = [((end - 1) // 6 * 6, end) for end in range(3, 244, 3)]
+"""GFS's periods: every 3 hours, the rain since the last multiple of 6."""
 
 
 def showers(shape: tuple[int, int], seed: int, mean: float) -> Floats:
@@ -139,7 +171,11 @@ def _starts(content: bytes, offset: int) -> dict[int, int]:
 def _encoded(domain: Domain, keys: dict[str, Any], values: Floats | None = None) -> bytes:
     handle = eccodes.codes_grib_new_from_samples(domain.sample)
     try:
-        for key, value in (*domain.keys, ("numberOfDataPoints", domain.shape[0] * domain.shape[1]), *keys.items()):
+        for key, value in (
+            *domain.keys.items(),
+            ("numberOfDataPoints", domain.shape[0] * domain.shape[1]),
+            *keys.items(),
+        ):
             eccodes.codes_set(handle, key, value)
         if values is not None:
             eccodes.codes_set_values(handle, values.ravel())

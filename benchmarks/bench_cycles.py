@@ -3,8 +3,7 @@
 import multiprocessing
 import os
 import shutil
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -15,26 +14,34 @@ from typing import Any
 import eccodes
 import numpy as np
 
-from benchmarks.archives import GLOBAL, LAMBERT, OBSERVATIONS, Domain, Place, rain_in, write_cycle, write_observations
+from benchmarks.archives import (
+    BUCKETS,
+    GLOBAL,
+    LAMBERT,
+    OBSERVATIONS,
+    Domain,
+    Place,
+    rain_in,
+    write_cycle,
+    write_observations,
+)
 from benchmarks.measuring import show
-from benchmarks.processes import family_peak_gigabytes, family_seconds
+from benchmarks.processes import family_peak_gigabytes, run_flow, timed
 from db.connection import engine_for
 from db.extract_index import Series, read_extracts
 from flows.server import use_prefect
 from verify_core.arrays import Floats
 from verify_core.config import Config, load_config
 from verify_core.readers.decoders import COUNT
-from verify_core.windows import DAY, HOUR, show_time
+from verify_core.windows import DAY, HOUR
 
 FIRST = datetime(2025, 7, 1, tzinfo=UTC)
-BUCKETS = [((end - 1) // 6 * 6, end) for end in range(3, 244, 3)]
 
 
 @dataclass(frozen=True)
 class Work:
     title: str
     model: str
-    preset: str
     domain: Domain
     periods: Sequence[tuple[int, int]]
     cycles: Sequence[int]
@@ -43,9 +50,9 @@ class Work:
 
 
 WORK = [
-    Work("4 GFS cycles", "gfs", "gfs", GLOBAL, BUCKETS, (0, 6, 12, 18)),
-    Work("a GEFS cycle", "gefs", "gefs", GLOBAL, BUCKETS, (0,), range(21)),
-    Work("a WRF cycle, hourly amounts", "wrf", "wrf", LAMBERT, [(end - 1, end) for end in range(1, 73)], (0,)),
+    Work("4 GFS cycles", "gfs", GLOBAL, BUCKETS, (0, 6, 12, 18)),
+    Work("a GEFS cycle", "gefs", GLOBAL, BUCKETS, (0,), range(21)),
+    Work("a WRF cycle, hourly amounts", "wrf", LAMBERT, [(end - 1, end) for end in range(1, 73)], (0,)),
 ]
 
 
@@ -60,7 +67,7 @@ def prepare(folder: Path) -> Path:
             write_cycle(folder / f"{work.model}/{cycle:%Y%m%d%H}", work.domain, cycle, periods, work.members)
         name = "{member}" if len(work.members) > 1 else "00"
         files = f"{work.model}/{{cycle:%Y%m%d%H}}/{name}.f{{step:03d}}"
-        text += f'[models.{work.model}]\npreset = "{work.preset}"\nfiles = "{files}"\n'
+        text += f'[models.{work.model}]\npreset = "{work.model}"\nfiles = "{files}"\n'
     text += f'[[verify]]\nmodels = {[work.model for work in WORK]}\nvariable = "rain"\nagainst = "imd"\n'
     (folder / "verify.toml").write_text(text)
     shutil.rmtree(folder / "state", ignore_errors=True)
@@ -118,21 +125,9 @@ def check(config: Config, work: Work, day: Sequence[tuple[int, Path]]) -> None:
     np.testing.assert_allclose(box_mean(*field.grid.centres(), field.values[0, 0]), theirs, rtol=0.01)
 
 
-def timed(work: Callable[[], object]) -> tuple[float, float]:
-    """On the clock, and on the processors by this process and all that it has started."""
-    started, used = time.perf_counter(), family_seconds()
-    work()
-    return time.perf_counter() - started, family_seconds() - used
-
-
 def measure(config: Config, work: Work, pool: Pool) -> None:
-    from flows.cycles import verify_cycles
-
     def verify(hours: Sequence[int], units: int) -> None:
-        cycles = [show_time(FIRST + hour * HOUR) for hour in hours]
-        tally = verify_cycles(str(config.path), work.model, cycles, return_state=True).result()
-        if tally.scored != units:
-            raise RuntimeError(f"{units} units should have been scored: {tally}")
+        run_flow(config, work.model, [FIRST + hour * HOUR for hour in hours], units)
 
     verify([-24], 1)
     days = [day for hours in work.cycles for day in needed(config.path.parent, work, hours)]

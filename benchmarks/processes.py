@@ -1,10 +1,31 @@
-"""Time and memory of this process together with those that it has started: the decoders and Prefect."""
+"""Running a flow, and the time and memory of this process together with those that it has started."""
 
 import contextlib
 import re
+import time
+from collections.abc import Callable, Sequence
+from datetime import datetime
 from pathlib import Path
 
 import psutil
+
+from verify_core.config import Config
+from verify_core.windows import show_time
+
+
+def run_flow(config: Config, model: str, cycles: Sequence[datetime], units: int) -> None:
+    from flows.cycles import verify_cycles
+
+    tally = verify_cycles(str(config.path), model, list(map(show_time, cycles)), return_state=True).result()
+    if tally.scored != units:
+        raise RuntimeError(f"{units} units of {model} should have been scored: {tally}")
+
+
+def timed(work: Callable[[], object]) -> tuple[float, float]:
+    """Seconds on the clock, and on the processors."""
+    started, used = time.perf_counter(), family_seconds()
+    work()
+    return time.perf_counter() - started, family_seconds() - used
 
 
 def _family() -> list[psutil.Process]:
