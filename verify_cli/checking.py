@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from pathlib import Path
 
+from verify_cli.near_misses import near_miss
 from verify_core.config import Config, Verification
 from verify_core.config.tracks import files_of
 from verify_core.errors import InputError, NotArrivedError
+from verify_core.matching.catalogues import absence, catalogue
 from verify_core.matching.loading import grid_of
 from verify_core.matching.patterns import SourceFile
 from verify_core.matching.sources import Source, Stock, spacing_of
@@ -36,18 +39,18 @@ def check_configuration(config: Config) -> int:
     for verification in config.verifications:
         scoring = verification.scoring
         print(f"\n{verification.name}; {len(scoring.thresholds)} thresholds, {len(scoring.regions)} regions")
-        for line in _findings(verification):
+        for line in _findings(verification, config.path.parent):
             print(f"  {line}")
             lines.append(line)
     return int(any(line.startswith("error") for line in lines))
 
 
-def _findings(verification: Verification) -> Iterator[str]:
+def _findings(verification: Verification, base: Path) -> Iterator[str]:
     forecast, observation = verification.forecast, verification.observation
     predicted, observed = forecast.files(), observation.files()
     cycles = sorted(forecast.cycles(predicted))
-    yield _found(forecast, predicted, cycles, "cycles")
-    yield _found(observation, observed, sorted({file.valid.start for file in observed if file.valid}), "times")
+    yield from _found(forecast, predicted, cycles, "cycle", base)
+    yield from _found(observation, observed, sorted({f.valid.start for f in observed if f.valid}), "time", base)
     hours = verification.window_hours
     windows: list[Window] = []
     if cycles:
@@ -55,18 +58,34 @@ def _findings(verification: Verification) -> Iterator[str]:
         held = max((record.window.lead_hours(cycles[-1]) for record in stock.records), default=hours + 23)
         windows = verification.windows(cycles[-1], verification.model.max_lead_hours or held)
         yield from _trial(f"cycle {show_time(cycles[-1])}", stock, windows)
+    elif predicted:
+        yield from _cycleless(forecast, predicted)
     if observed:
         near = {file: None for window in windows for file in observation.near(observed, window)}
         stock = Stock(observation, list(near) or observed[-1:], window_hours=hours, spacing=spacing_of(observed))
         yield from _trial(observation.name, stock, windows)
 
 
-def _found(source: Source, files: Sequence[SourceFile], times: Sequence[datetime], what: str) -> str:
-    patterns = " or ".join(pattern.text for pattern in source.patterns)
+def _found(
+    source: Source, files: Sequence[SourceFile], times: Sequence[datetime], what: str, base: Path
+) -> Iterator[str]:
     if not files:
-        return f"warning: {source.name}: no file matches {patterns}"
-    span = f", {len(times)} {what} from {show_time(times[0])} to {show_time(times[-1])}" if times else ""
-    return f"{source.name}: {len(files)} files match {patterns}{span}"
+        for pattern in source.patterns:
+            yield f"warning: {source.name}: no file matches {pattern.text}; {near_miss(pattern, base)}"
+        return
+    patterns = " or ".join(pattern.text for pattern in source.patterns)
+    span = f", the {what} {show_time(times[0])}" if times else ""
+    if len(times) > 1:
+        span = f", {len(times)} {what}s from {show_time(times[0])} to {show_time(times[-1])}"
+    yield f"{source.name}: {len(files)} {'files match' if len(files) > 1 else 'file matches'} {patterns}{span}"
+
+
+def _cycleless(forecast: Source, files: Sequence[SourceFile]) -> Iterator[str]:
+    """Files of no cycle would never be verified."""
+    found = catalogue(files[-1:], forecast.variable, forecast.reading)
+    fault = next((fault for _, fault in found.faults), None) or absence(found, forecast.variable, forecast.reading)
+    undated = f"{files[-1].path}: neither the file nor its path says when the forecast began"
+    yield f"error: {fault or undated + '; put {cycle} in the pattern'}"
 
 
 def _trial(title: str, stock: Stock, windows: Sequence[Window]) -> Iterator[str]:
@@ -84,5 +103,11 @@ def _trial(title: str, stock: Stock, windows: Sequence[Window]) -> Iterator[str]
         first = stock.records[0]
         count = f"; makes {made} of {len(windows)} windows" if windows else ""
         yield f"{title}: '{first.name}' in {first.units or 'unstated units'}, {grid_of(first)}{count}"
+    if stock.records and windows and not (made or faults):
+        start, end = min(r.window.start for r in stock.records), max(r.window.end for r in stock.records)
+        yield (
+            f"warning: its files cover {show_time(start)} to {show_time(end)}, and the first window is {windows[0]}; "
+            "if no more are to come, see `window_ends` and `window_hours`"
+        )
     yield from (f"waiting: {lack}" for lack in lacks[:1])
     yield from (f"error: {fault}" for fault in list(dict.fromkeys(faults))[:5])

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
-from typer.core import TyperCommand
 
 from verify_core.errors import ConfigError, FileError
 from verify_core.names import suggestion
@@ -39,18 +38,6 @@ Table = Annotated[
     list[str] | None,
     typer.Option(metavar="KEY=VALUE", help="Decides what a station table leaves open, as date_order=day-first."),
 ]
-
-
-class ManyFiles(TyperCommand):
-    """Lets --forecast and --observed be followed by several files, as when the shell expands a glob."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        spread: list[str] = []
-        for argument in args:
-            if not argument.startswith("-") and spread[-2:-1] in (["--forecast"], ["--observed"]):
-                spread.append(spread[-2])
-            spread.append(argument)
-        return super().parse_args(ctx, spread)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ app = typer.Typer()
 
 @app.command()
 def inspect(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or quoted globs.")],
     file_format: FileFormat = None,
     table: Table = None,
     dropped: Annotated[

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 import verify_cli
+from verify_cli.habits import ManyValues, in_usual_order
 from verify_cli.output import say
 from verify_cli.overview import Overview
 from verify_core.errors import ConfigError, VerifyError
@@ -29,6 +30,8 @@ app = typer.Typer(
 for _module in pkgutil.iter_modules(verify_cli.__path__):
     if _module.name.endswith("_commands"):
         app.registered_commands += importlib.import_module(f"verify_cli.{_module.name}").app.registered_commands
+for _command in app.registered_commands:
+    _command.cls = ManyValues
 
 
 def _show_version(asked: bool) -> None:
@@ -69,7 +72,7 @@ def main(arguments: list[str] | None = None) -> None:
         logging.getLogger(package).handlers = [handler]
         logging.getLogger(package).propagate = False
     try:
-        app(arguments, prog_name="nwpverify")
+        app(in_usual_order(sys.argv[1:] if arguments is None else arguments), prog_name="nwpverify")
     except Exception as error:
         if os.environ.get("NWPVERIFY_TRACEBACK"):
             raise

@@ -25,7 +25,9 @@ def _several(name: str, help_: str, metavar: str = "NAME,...") -> Any:
     return typer.Option(f"--{name}", f"--{name}s", metavar=metavar, help=help_)
 
 
-Format = Annotated[OutputFormat, typer.Option("--format", help="A table for people, or data for programs.")]
+Format = Annotated[
+    OutputFormat, typer.Option("--format", case_sensitive=False, help="A table for people, or data for programs.")
+]
 Figures = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write figures there.")]
 
 Models = Annotated[list[str] | None, _several("model", "Only these models.")]
@@ -38,6 +40,19 @@ LeadDays = Annotated[list[str] | None, _several("lead-day", "Only these forecast
 Thresholds = Annotated[
     list[str] | None,
     _several("threshold", "These events: numbers, comparisons such as '<=10', q90, or a named set.", "VALUE,..."),
+]
+
+Scales = Annotated[
+    list[str] | None,
+    typer.Option("--scales", "--scale", metavar="N,...", help="FSS in windows so many cells wide, or all."),
+]
+Methods = Annotated[
+    list[str] | None,
+    typer.Option("--methods", "--method", metavar="NAME,...", help="Any of fss, cra, mode, wavelet and spectra."),
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="METHOD.KEY=VALUE", help="A method's setting, such as mode.radius=4; repeatable."),
 ]
 
 Month = Annotated[str | None, typer.Option(metavar="2025-07", help="Windows that end in this month.")]

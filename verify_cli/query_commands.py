@@ -8,7 +8,7 @@ import typer
 from verify_cli.options import Format, OutputFormat, Scores, configuration, listed
 from verify_cli.output import say
 from verify_cli.querying import frame_of, pooled_rows
-from verify_cli.selecting import Filters, filtered, selection_of
+from verify_cli.selecting import Filters, filtered, selection_of, why_nothing
 from verify_core.errors import ConfigError, InputError
 from verify_core.version import __version__
 
@@ -17,8 +17,6 @@ app = typer.Typer()
 _Reference = Annotated[str | None, typer.Option(metavar="MODEL", help="Give the skill over this one, on common cases.")]
 _Intervals = Annotated[bool, typer.Option(help="95 % intervals, from resampling days, years or storms.")]
 _Quartiles = Annotated[bool, typer.Option("--daily-quartiles", help="Add the median and quartiles of daily values.")]
-
-_NOTHING = "No results match. `nwpverify status` shows what has been scored."
 
 
 @app.command()
@@ -37,7 +35,7 @@ def query(
 
     rows = pooled_rows(configuration(context), filters, scores, reference, intervals, quartiles)
     if not rows:
-        say(_NOTHING)
+        say(f"No results match: {why_nothing(configuration(context), filters)}.")
     print_scores(rows, form)
 
 
@@ -58,7 +56,7 @@ def export(
     exports.check_suffix(file)
     rows, period = pooled_rows(configuration(context), filters, scores, reference, intervals, quartiles), filters.period
     if not rows:
-        raise InputError(f"no results match, so {file} is not written; `nwpverify status` shows what has been scored")
+        raise InputError(f"no results match, so {file} is not written: {why_nothing(configuration(context), filters)}")
     dates = {name: str(day) for name, day in (("first_date", period.first), ("last_date", period.last)) if day}
     exports.export(frame_of(rows), file, {"source": f"nwpverify {__version__}", **dates})
     say(f"Wrote {len(rows):,} rows to {file}.")
@@ -90,5 +88,5 @@ def stratify(
         selection = selection_of(config, connection, filters)
         rows = [score_rows(config, connection, stratified(connection, selection, g), listed(scores)) for g in groups]
     if not any(rows):
-        say(_NOTHING)
+        say(f"No results match: {why_nothing(config, filters)}.")
     print_strata({group.name: own for group, own in zip(groups, rows, strict=True)}, form)

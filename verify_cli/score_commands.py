@@ -11,7 +11,6 @@ from verify_cli.file_options import (
     FileFormat,
     Files,
     GridStep,
-    ManyFiles,
     Missing,
     Table,
     Units,
@@ -20,8 +19,19 @@ from verify_cli.file_options import (
     naming_options,
     reading_of,
 )
-from verify_cli.options import Figures, Format, OutputFormat, Regions, Scores, Thresholds, listed, region_list
-from verify_cli.spatial_commands import Changes, Methods, Scales
+from verify_cli.options import (
+    Changes,
+    Figures,
+    Format,
+    Methods,
+    OutputFormat,
+    Regions,
+    Scales,
+    Scores,
+    Thresholds,
+    listed,
+    region_list,
+)
 
 app = typer.Typer()
 
@@ -32,7 +42,7 @@ class Matching(StrEnum):
     NEAREST = "nearest"
 
 
-@app.command(cls=ManyFiles)
+@app.command()
 def score(
     forecast: Files,
     observed: Files,

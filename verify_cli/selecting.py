@@ -103,6 +103,21 @@ def selection_of(config: "Config", connection: "Connection", filters: Filters) -
     )
 
 
+def why_nothing(config: "Config", filters: Filters) -> str:
+    """For a message, when the filters find no results."""
+    from db.series import snapshot
+    from db.spans import scored_span
+
+    with snapshot(config) as connection:
+        span, period = scored_span(connection, selection_of(config, connection, filters)), filters.period
+    if not (span.first and span.last):
+        return "nothing of the kind has been scored; see `nwpverify status`"
+    scored = f"such windows are scored from {span.first} to {span.last}"
+    if span.first > (period.last or span.first) or span.last < (period.first or span.last):
+        return scored
+    return f"{scored}, but not for those dates, regions, thresholds or scores; a region off the grid has no results"
+
+
 def _storm_identifiers(config: "Config", connection: "Connection", given: Sequence[str]) -> list[str]:
     """The ledger knows storms by identifier, so names are looked up in the best tracks."""
     if not given:

@@ -6,12 +6,15 @@ from typing import Annotated
 import typer
 
 from verify_cli.options import (
+    Changes,
     Cycle,
     Format,
     LeadDays,
+    Methods,
     Model,
     Observations,
     OutputFormat,
+    Scales,
     Variables,
     configuration,
     listed,
@@ -21,19 +24,6 @@ from verify_cli.selecting import Filters, filtered, selection_of
 from verify_core.errors import ConfigError, InputError
 
 app = typer.Typer()
-
-Scales = Annotated[
-    list[str] | None,
-    typer.Option("--scales", "--scale", metavar="N,...", help="FSS in windows so many cells wide, or all."),
-]
-Methods = Annotated[
-    list[str] | None,
-    typer.Option("--methods", "--method", metavar="NAME,...", help="Any of fss, cra, mode, wavelet and spectra."),
-]
-Changes = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="METHOD.KEY=VALUE", help="A method's setting, such as mode.radius=4; repeatable."),
-]
 
 
 @app.command()

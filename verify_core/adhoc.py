@@ -3,6 +3,7 @@
 import glob
 import itertools
 import logging
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -215,6 +216,10 @@ def _timed(
         if not choice.end and len(ends) > 1:
             raise ConfigError(f"{records[0].path} has no time axis; say when its window ends with --end")
         end = choice.end or ends.pop() or _NO_TIME
+        named = re.findall(r"(?<!\d)(?:19|20)\d\d[01]\d[0-3]\d", records[0].path.name)
+        if named and end != _NO_TIME and not choice.end and f"{end:%Y%m%d}" not in named:
+            doubt = "%s has no time axis and is taken to end at %s, though its name says %s"
+            _log.warning(doubt, records[0].path, show_time(end), named[0])
         records = [replace(record, end=record.end or end) for record in records]
     ends = {record.end for record in records}
     lengths = {other.window.hours for other in others if other.start and other.end in ends}

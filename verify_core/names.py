@@ -13,6 +13,9 @@ def plain(name: str) -> str:
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of an error message: the nearest known name, or else the choices."""
     by_plain = {plain(choice): choice for choice in known}
+    kinds = [f"'{choice}'" for choice in by_plain.values() if plain(name) in choice.split("_")]
+    if len(kinds) > 1 and plain(name) not in by_plain:
+        return f"did you mean {' or '.join(kinds[:3])}?"
     close = difflib.get_close_matches(plain(name), by_plain, n=1)
     close = close or [key for key in by_plain if len(plain(name)) > 2 and plain(name) in key]
     if close:

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.cycles import CONFIG
+from tests.support.cycles import CONFIG, write_cycle, write_observation
 from tests.support.files import put, utc
 from verify_core.config import load_config
 from verify_core.matching.patterns import Pattern
@@ -41,6 +41,13 @@ def test_init_writes_a_valid_configuration_with_the_documented_defaults(tmp_path
         ("{valid:%Y%m%d}", "{cycle:%Y%m%d}", "observations have no {cycle}"),
         ("preset = ", "preset =\u00a0", "no-break spaces"),
         ("[[verify]]", "[verify]", "double brackets"),
+        ("[models.gfs]", "[[models.gfs]]", "write the section as [models.gfs], with single brackets"),
+        ('preset = "gfs"', "cycles = [00, 12]", "without a leading zero"),
+        ('preset = "gfs"', "cycles = 0, 12", "in square brackets"),
+        ('preset = "gfs"', "preset = gfs  # the \u201cusual\u201d one", "in double quotes"),
+        ('preset = "gfs"', "preset = \u201cgfs\u201d", "straight quotes"),
+        ("= 51", '= "51"', "max_lead_hours: write numbers without quotes"),
+        ('regions = ["domain"]', 'state = "here"', "`state` belongs at the top of the file"),
         ("obs/", "C:\\data\\", "write paths with /"),
     ],
 )
@@ -51,6 +58,40 @@ def test_a_wrong_configuration_says_where_and_what(tmp_path, cli, old, new, mess
     assert result.code == 2
     assert str(path) in result.err
     assert message in result.err
+
+
+@pytest.mark.parametrize(
+    ("pattern", "hint"),
+    [
+        ("obs", "obs is a folder; add /*"),
+        ("obs/%Y%m%d.nc", "a date goes in braces"),
+        ("obs/YYYYMMDD.nc", "a date goes in braces"),
+        ("$DATA/*.nc", "not expanded"),
+        ("obs/{valid:%y_%m_%d}.nc", "obs holds 20250702.nc"),
+        ("observed/*.nc", "holds obs, verify.toml"),
+    ],
+)
+def test_check_says_why_a_pattern_finds_nothing(tmp_path, cli, pattern, hint):
+    put(tmp_path / "obs/20250702.nc", b"x")
+    path = put(tmp_path / "verify.toml", CONFIG.replace("obs/{valid:%Y%m%d}.nc", pattern).encode())
+    result = cli("check", "--config", path)
+    assert (result.code, hint in result.out) == (0, True), result.out
+
+
+def test_check_finds_files_that_would_never_be_scored(tmp_path, cli):
+    write_cycle(tmp_path, hours=24)
+    short = cli("--config", put(tmp_path / "verify.toml", CONFIG.encode()), "check")
+    assert "cover 2025-07-01T00 to 2025-07-02T00" in short.out
+    assert "`window_ends`" in short.out
+    write_observation(tmp_path, "2025-07-02")
+    undated = CONFIG.replace("gfs/{cycle:%Y%m%d%H}/f{step:03d}.grib2", "obs/*.nc")
+    result = cli("--config", put(tmp_path / "verify.toml", undated.encode()), "check")
+    assert (result.code, "put {cycle} in the pattern" in result.out) == (1, True)
+
+
+def test_thresholds_may_be_one_text(tmp_path):
+    config = load_config(put(tmp_path / "verify.toml", f'{CONFIG}thresholds = "2.5, 15.6"'.encode()))
+    assert [threshold.value for threshold in config.verifications[0].scoring.thresholds] == [2.5, 15.6]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])

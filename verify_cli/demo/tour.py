@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from db.connection import embedded_server
 from db.queries import Selection
 from db.score_rows import score_rows, scorecard
 from db.series import snapshot
@@ -30,18 +31,20 @@ def run_demo(folder: Path) -> int:
     os.environ.pop("NWPVERIFY_DATABASE", None)
     path = claim(folder)
     say(f"Writing SYNTHETIC forecasts and observations to {folder} ...")
-    with ThreadPoolExecutor(1) as meanwhile:
-        starting = meanwhile.submit(use_prefect, folder.absolute() / "state")
+    state = folder.absolute() / "state"
+    with ThreadPoolExecutor(2) as meanwhile:
+        starting = meanwhile.submit(use_prefect, state), meanwhile.submit(embedded_server(state).join)
         write_archive(folder)
         config = load_config(path)
         build_climatology(config.verifications_of(FINE.name), PAST_YEAR, PAST_YEAR)
-        starting.result()
+        for server in starting:
+            server.result()
     if code := launch(config, "sweep", "flows.sweeps:sweep"):
         return code
     _show(config)
     command = shlex.join([_own_name(), "--config", str(path)])
     print(f"\nTry:\n  {command} query --month {MONTH} --region 'Konkan & Goa' --score ets,rmse")
-    print(f"  {command} status\n  {command} psql\n", flush=True)
+    print(f"  {command} status\n  {command} psql\n\nWriting the report ...", flush=True)
     print(f"The report: {write_report(config, Period(), folder / 'report')}")
     return 0
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from verify_core.config import complaints
 from verify_core.config.outlook_resolving import check_distinct, resolve_outlooks, resolve_series
 from verify_core.config.resolved import Config
 from verify_core.config.resolving import Resolver, within
@@ -57,22 +58,6 @@ def _parsed(text: str) -> ConfigFile:
     try:
         return ConfigFile.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        hint = "; write paths with / and not \\" if "\\" in str(error) or "hex" in str(error) else ""
-        hint = hint or ("; use straight quotes" if any(mark in text for mark in "\u201c\u201d\u2018") else "")
-        hint = hint or ("; it has no-break spaces, so type them again" if "\u00a0" in text else "")
-        raise ConfigError(f"not valid TOML: {error}{hint}") from None
+        raise ConfigError(complaints.of_syntax(error, text)) from None
     except ValidationError as error:
-        raise ConfigError(_described(error)) from None
-
-
-def _described(error: ValidationError) -> str:
-    first = error.errors(include_input=False, include_url=False)[0]
-    # Pydantic adds the names of types to the place of a value that may be one of several.
-    keys = [key for key in first["loc"] if key not in ("float", "str", "int") and "[" not in str(key)]
-    place = "".join(f" {key + 1}" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
-    place = place.replace("constrained-float", "").rstrip(".")
-    problem = first["msg"].removeprefix("Value error, ").replace("Field required", "this key is needed")
-    problem = problem.replace("Input should", "should")
-    if keys == ["verify"]:
-        problem = "write each section as [[verify]], with double brackets"
-    return f"{place}: {problem}" if place else problem
+        raise ConfigError(complaints.of_values(error)) from None

@@ -115,7 +115,8 @@ class Resolver:
             raise ConfigError("`every_hours` is for instants; windows follow one another")
         if (self.models[name].max_lead_hours or math.inf) < (hours or entry.every_hours):
             raise ConfigError(f"{name} has too short a `max_lead_hours` for a step of {hours or entry.every_hours} h")
-        thresholds = parse_thresholds(variable.thresholds if entry.thresholds is None else entry.thresholds)
+        given = variable.thresholds if entry.thresholds is None else entry.thresholds
+        thresholds = parse_thresholds(part for item in given for part in str(item).split(","))
         scoring = Scoring(variable, thresholds, regions_named(entry.regions, self._regions), entry.weights)
         section = self._file.models[name]
         chances = {self._variable(key).name: fields for key, fields in section.probabilities.items()}
