@@ -33,7 +33,8 @@ def unpack(variable: Any, raw: Any, gaps: tuple[float, ...] = ()) -> Decoded:
     gap = np.zeros(raw.shape, bool)
     for code in (*stated("_FillValue", unwritten), *stated("missing_value"), *gaps):
         # Codes are often stated in another precision than the values: -99.9 is then two numbers.
-        gap |= np.isclose(raw, np.float64(code), rtol=1e-6 if raw.dtype.kind == "f" else 0, atol=0)
+        low, high = np.sort(np.float64(code) * (1 + np.array([-1e-6, 1e-6]) * (raw.dtype.kind == "f")))
+        gap |= (raw >= low) & (raw <= high)
     scale, offset = packing_of(variable)
     packed = raw.dtype.kind != "f"
     values = raw.astype(np.float64) * scale + offset if packed or (scale, offset) != (1, 0) else raw

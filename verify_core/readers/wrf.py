@@ -31,6 +31,8 @@ _RAINS = ("RAINC", "RAINNC", "RAINSH")
 _OTHER_TOTALS = ("SNOWNC", "GRAUPELNC", "HAILNC")
 _UNITS = {"z": "m2 s-2", "t": "K", "rh": "%", "u": "m s-1", "v": "m s-1", "QVAPOR": "kg kg-1"}
 _MOST_VALUES_IN_A_FRAME = 10**9
+_BAND_VALUES = 40_000_000
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -162,17 +164,27 @@ def _bucket(dataset: Any, totals: tuple[str, ...]) -> float:
     return bucket
 
 
-def _read(dataset: Any, frame: int, name: str, *, lowest: bool = False) -> Floats:
+def _read(dataset: Any, frame: int, name: str, *, lowest: bool = False, rows: slice = _ALL) -> Floats:
     variable = dataset[name]
     place = (frame,) * _is_frames(variable.dimensions[0]) + (0,) * lowest
     if math.prod(variable.shape[len(place) :]) > _MOST_VALUES_IN_A_FRAME:
         raise ValueError(f"a frame of {name} has more values than the limit of {_MOST_VALUES_IN_A_FRAME:,}")
-    values = np.asarray(variable[(*place, ...)])
-    if values.ndim < 3 or values.dtype.kind != "f":
-        return unpack(variable, values).values
-    for level in values:  # In place, since all the levels of a large grid are hundreds of megabytes.
-        level[...] = unpack(variable, level).values
-    return values
+    if rows.stop and variable.dimensions[-2] != PLANE[0]:
+        rows = slice(rows.start, rows.stop + 1)  # Staggered.
+    return unpack(variable, np.asarray(variable[(*place, ..., rows, _ALL)])).values
+
+
+def _from_columns(dataset: Any, field: _Field, frame: int) -> Iterator[Floats]:
+    """A band of rows at a time, since each variable of a large grid is hundreds of megabytes."""
+    count = len(dataset.dimensions[PLANE[0]])
+    step = math.ceil(count / math.ceil(math.prod(dataset["P"].shape[-3:]) / _BAND_VALUES))
+    for first in range(0, count, step):
+        read = partial(_read, dataset, frame, rows=slice(first, first + step))
+        ground = read("PSFC") if "PSFC" in dataset.variables else None
+        if field.method == "mslp":
+            yield wrf_atmosphere.sea_level_pressure(read, ground)
+        else:
+            yield wrf_atmosphere.on_pressure_level(read, field.variables[0], 100 * field.hpa, ground)
 
 
 def _values(dataset: Any, field: _Field, frame: int) -> Floats:
@@ -184,10 +196,7 @@ def _values(dataset: Any, field: _Field, frame: int) -> Floats:
         total: Floats = np.sum(parts, axis=0)
         return total
     if field.method in ("level", "mslp"):
-        ground = read("PSFC") if "PSFC" in dataset.variables else None
-        if field.method == "mslp":
-            return wrf_atmosphere.sea_level_pressure(read, ground)
-        return wrf_atmosphere.on_pressure_level(read, field.variables[0], 100 * field.hpa, ground)
+        return np.concatenate(list(_from_columns(dataset, field, frame)))
     if field.method == "rh2m":
         return wrf_atmosphere.relative_humidity(read("Q2"), read("T2"), read("PSFC"))
     values = read(field.variables[0], lowest=field.method == "lowest")
