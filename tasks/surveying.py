@@ -96,7 +96,7 @@ def failed_jobs(config: Config, verifications: Sequence[Verification], period: P
             Job(str(config.path), verification.name, cycle, "failed")
             for verification in verifications
             for cycle in _failed(connection, verification)
-            if (period.first or cycle.date()) <= cycle.date() <= (period.last or cycle.date())
+            if period.holds(cycle.date())
         ]
     return sorted(jobs, key=lambda job: job.cycle)
 

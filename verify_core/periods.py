@@ -32,6 +32,9 @@ class Period:
         if self.first and self.last and self.last < self.first:
             raise ConfigError(f"the period ends ({self.last}) before it starts ({self.first})")
 
+    def holds(self, day: date) -> bool:
+        return (self.first or day) <= day <= (self.last or day)
+
     @classmethod
     def month(cls, text: str) -> "Period":
         found = re.fullmatch(r"([1-9]\d{3})-(0?[1-9]|1[0-2])", text.strip())
