@@ -17,6 +17,19 @@ from verify_core.config import Config
 from verify_core.errors import ConfigError
 from verify_core.fingerprints import fingerprint
 
+_SESSION = {
+    "TimeZone": "UTC",
+    # Psycopg reads times in no other style, and sums must come back with every digit.
+    "DateStyle": "ISO",
+    "extra_float_digits": 1,
+    # A transaction holds its lock, and is idle, while files are decoded.
+    "idle_in_transaction_session_timeout": 0,
+    # Without keep-alives, the locks of a machine that has lost power would stand for two hours.
+    "tcp_keepalives_idle": 60,
+    "tcp_keepalives_interval": 10,
+}
+"""Whatever the server's own settings are."""
+
 _making = threading.Lock()
 
 
@@ -52,8 +65,8 @@ def try_to_own_store(connection: Connection) -> bool:
 def try_to_hold(config: Config, *subject: object) -> Iterator[bool]:
     """Whether no one else holds `subject`. It is held to the end of the block, or until the database restarts."""
     with closing(bare_connection(config)) as connection:
-        connection.autocommit = True
-        yield connection.execute("SELECT pg_try_advisory_lock(%s)", [_key(*subject)]).fetchone() == (True,)
+        # A statement with parameters would keep its snapshot, and hold up vacuuming, to the end of the transaction.
+        yield connection.execute(f"SELECT pg_try_advisory_xact_lock({_key(*subject)})").fetchone() == (True,)
 
 
 def bare_connection(config: Config) -> psycopg.Connection[Any]:
@@ -89,22 +102,30 @@ def _parameters(url: str | None, state: Path) -> dict[str, Any]:
         given = None
     if given is None or "@" in str(given.get("host")) or not str(given.get("port", 0)).replace(",", "").isdigit():
         raise ConfigError("the `database` URL is malformed; in a password, write @ as %40, / as %2F and % as %25")
-    return {"connect_timeout": 10, **given}
+    return {"connect_timeout": 10, "keepalives_idle": 60, "keepalives_interval": 10, **given}
 
 
 def _connect(url: str | None, state: Path) -> psycopg.Connection[Any]:
-    connection = psycopg.connect(**_parameters(url, state), fallback_application_name="nwpverify")
-    # Without keep-alives, the locks of a machine that has lost power would stand for two hours.
-    connection.execute("SET TIME ZONE 'UTC'; SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10")
+    parameters = _parameters(url, state) | {"client_encoding": "UTF8", "fallback_application_name": "nwpverify"}
+    # Prepared statements outlive a transaction, which neither a pooler nor a migration beside this run allows for.
+    connection = psycopg.connect(**parameters, prepare_threshold=None)
+    connection.execute("; ".join(f"SET {name} = '{value}'" for name, value in _SESSION.items()))
     connection.commit()
+    # What is read after waiting for a lock must include what its holder wrote.
+    connection.isolation_level = psycopg.IsolationLevel.READ_COMMITTED
     return connection
 
 
 @cache
 def _engine(url: str | None, state: Path) -> Engine:
-    connect = partial(_connect, url, state)
+    # `parallel` bounds the connections. A job may hold one and ask for another, so a full pool would never empty.
     engine = create_engine(
-        "postgresql+psycopg://", creator=connect, pool_pre_ping=True, max_overflow=32, pool_timeout=3600
+        "postgresql+psycopg://",
+        creator=partial(_connect, url, state),
+        isolation_level="READ COMMITTED",
+        pool_pre_ping=True,
+        pool_size=8,
+        max_overflow=-1,
     )
     ensure_current(engine)
     return engine

@@ -26,6 +26,8 @@ USER = DATABASE = "postgres"
 
 _PATIENCE = 600
 """Seconds, which recovery after a crash may need."""
+_CONNECTIONS = 300
+"""Enough for the five runs that are served at once, each with `parallel` near 30."""
 _LONGEST_LOG = 1_000_000
 _ROOTS_STAND_IN = "pgserver"
 _SETTINGS = "\nlisten_addresses = ''\nunix_socket_permissions = 0700\ntimezone = 'UTC'\nwork_mem = '32MB'\n"
@@ -85,7 +87,7 @@ class EmbeddedServer(SharedServer):
         if self._log.exists() and self._log.stat().st_size > _LONGEST_LOG:
             self._log.replace(self._log.with_suffix(".log.old"))
         with self._log.open("ab") as log:
-            self._child = _spawn(self.data, log, "postgres", "-p", "5432", "-k", str(sockets))
+            self._child = _spawn(self.data, log, "postgres", "-p", "5432", "-N", str(_CONNECTIONS), "-k", str(sockets))
         if address := self.address():
             return address
         said = [line.partition("FATAL:")[2].strip() for line in self._log.read_text(errors="replace").splitlines()[-5:]]

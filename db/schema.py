@@ -8,6 +8,7 @@ from sqlalchemy import (
     Column,
     Date,
     DateTime,
+    Dialect,
     Double,
     ForeignKey,
     Identity,
@@ -16,6 +17,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    TypeDecorator,
     UniqueConstraint,
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
@@ -36,6 +38,16 @@ _KEY_TYPES: dict[type, TypeEngine[Any]] = {
 
 UNIT_KEY = ("model", "cycle", "variable", "observation", "window_start", "window_end", "subject")
 EXTRACT_KEY = ("source", "variable", "against", "cycle", "window_start", "window_end")
+
+
+class _Message(TypeDecorator[str]):
+    """It may quote a damaged file or an odd path, and PostgreSQL refuses zero bytes and what is not Unicode."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and value.replace("\0", "?").encode(errors="replace").decode()
 
 
 def _required(kind: Any, *names: str) -> list[Column[Any]]:
@@ -65,7 +77,8 @@ units = Table(
     *_required(_TIME, "cycle", "window_start", "window_end"),
     *_required(Date, "valid_date"),
     *_required(Integer, "cycle_hour", "lead_day", "lead_hours", "window_hours"),
-    *_required(Text, "state", "reason"),
+    *_required(Text, "state"),
+    *_required(_Message, "reason"),
     *_required(_TIME, "changed_at"),
     # The observation's verdict and the settings' fingerprint, end to end, when the state was last decided.
     *_optional(Text, "judged"),
@@ -84,7 +97,8 @@ unit_history = Table(
     Column("id", BigInteger, Identity(), primary_key=True),
     _unit_id(key=False),
     *_required(_TIME, "at"),
-    *_required(Text, "state", "why", "code_version"),
+    *_required(Text, "state", "code_version"),
+    *_required(_Message, "why"),
     *_optional(Text, "forecast_extract", "observation_extract", "settings"),
     Index("unit_history_by_unit", "unit_id"),
 )
@@ -97,7 +111,8 @@ extracts = Table(
     *_required(Text, "source", "variable", "against"),
     *_optional(_TIME, "cycle"),
     *_required(_TIME, "window_start", "window_end"),
-    *_required(Text, "state", "reason"),
+    *_required(Text, "state"),
+    *_required(_Message, "reason"),
     *_optional(Text, "seen", "name", "recipe"),
     *_required(Integer, "members"),
     *_required(JSONB, "inputs"),
@@ -111,7 +126,8 @@ cycles = Table(
     metadata,
     Column("verification", Text, primary_key=True),
     Column("cycle", _TIME, primary_key=True),
-    *_required(Text, "model", "fault"),
+    *_required(Text, "model"),
+    *_required(_Message, "fault"),
     *_required(_TIME, "first_run"),
     # Empty from the start of a job to its end, and while time alone can change what it finds.
     *_optional(Text, "seen"),
