@@ -7,6 +7,7 @@ from pathlib import Path
 
 from db.connection import bare_connection, client_call, engine_for, share_store
 from db.embedded import MAJOR_VERSION, program
+from db.upgrade import dropping_statements
 from verify_core.config import Config
 from verify_core.errors import ConfigError, ServiceError
 from verify_core.matching.extracts import ExtractStore
@@ -38,6 +39,9 @@ def restore(config: Config, folder: Path) -> int:
         has_ledger = connection.execute("SELECT 1 WHERE to_regclass('units') IS NOT NULL").fetchone()
         if has_ledger and connection.execute("SELECT 1 FROM units LIMIT 1").fetchone():
             raise ConfigError("the database already holds results; restore into a new state folder or database")
+        # An earlier version's dump cannot replace tables that later ones depend on.
+        for statement in dropping_statements():
+            connection.execute(statement)
     copied = ExtractStore(folder / "extracts").copy_to(config.store)
     _copy_climatologies(folder, config.state)
     options = ("--single-transaction", "--clean", "--if-exists", "--no-owner", "--no-privileges")

@@ -1,9 +1,12 @@
 """Bringing a database to the schema and views of this version."""
 
+import re
 from pathlib import Path
 
 from sqlalchemy import Connection, Engine, text
 
+from db.outdated import outdated_view
+from db.schema import metadata
 from db.views import view_statements
 from verify_core.errors import ServiceError
 from verify_core.fingerprints import fingerprint
@@ -22,7 +25,7 @@ def revisions() -> list[str]:
 
 def ensure_current(engine: Engine) -> None:
     """Only reads if there is nothing to do, so it also serves a role that cannot write."""
-    statements = view_statements()
+    statements = _views()
     wanted = (revisions()[-1], f"nwpverify {fingerprint(statements)}")
     with engine.begin() as connection:
         if (connection.dialect.server_version_info or (0,)) < (15,):
@@ -48,6 +51,20 @@ def migrate(connection: Connection, revision: str) -> None:
     settings = Config(attributes={"connection": connection})
     settings.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     command.upgrade(settings, revision)
+
+
+def dropping_statements() -> list[str]:
+    """They remove all that this version has made, and fail if anything of the user's own depends on it."""
+    views = [made[1] for statement in _views() if (made := re.match(r"CREATE OR REPLACE VIEW (\w+)", statement))]
+    return [
+        f"DROP VIEW IF EXISTS {', '.join(views)}",
+        f"DROP TABLE IF EXISTS {', '.join(metadata.tables)}, {VERSION_TABLE}",
+        "DROP ROUTINE IF EXISTS vector_sum(float8[]), add_vectors(float8[], float8[])",
+    ]
+
+
+def _views() -> list[str]:
+    return [*view_statements(), *outdated_view()]
 
 
 def _installed(connection: Connection) -> tuple[str | None, str | None]:

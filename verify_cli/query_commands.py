@@ -75,6 +75,7 @@ def stratify(
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """Query each stratum apart: active and break spells, ENSO phases, or any dates or years."""
+    from db.outdated import warn_of_outdated
     from db.score_rows import score_rows
     from db.series import snapshot
     from db.strata import stratified
@@ -86,6 +87,7 @@ def stratify(
         raise ConfigError(f"give strata, such as el-nino=1997,2002, or name some under [strata] in {config.path}")
     with snapshot(config) as connection:
         selection = selection_of(config, connection, filters)
+        warn_of_outdated(connection, selection)
         rows = [score_rows(config, connection, stratified(connection, selection, g), listed(scores)) for g in groups]
     if not any(rows):
         say(f"No results match: {why_nothing(config, filters)}.")

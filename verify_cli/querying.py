@@ -87,6 +87,7 @@ def pooled_rows(
     intervals: bool,
     quartiles: bool,
 ) -> "Sequence[ScoreRow]":
+    from db.outdated import warn_of_outdated
     from db.score_rows import score_rows, skill_rows
     from db.series import snapshot
 
@@ -95,8 +96,10 @@ def pooled_rows(
     with snapshot(config) as connection:
         selection = selection_of(config, connection, filters)
         if not reference:
+            warn_of_outdated(connection, selection)
             return score_rows(config, connection, selection, listed(scores), intervals=intervals, quartiles=quartiles)
         (reference,) = model_names(config, connection, [reference])
+        warn_of_outdated(connection, selection, [*selection.models, reference] if selection.models else [])
         return skill_rows(connection, selection, reference, listed(scores), intervals=intervals)
 
 

@@ -42,6 +42,7 @@ def scorecard(
 ) -> None:
     """Compare two models on their common cases, or two periods, and say which differences are real."""
     from db import score_rows
+    from db.outdated import warn_of_outdated
     from db.series import snapshot
     from verify_cli.scorecard_tables import print_scorecard, summary
     from verify_core.inference.scorecard import HEADLINE
@@ -51,9 +52,11 @@ def scorecard(
     names = [] if listed(scores) == ["all"] else listed(scores) or HEADLINE
     with snapshot(config) as connection:
         model, baseline = model_names(config, connection, [model, baseline or model])
+        selection = selection_of(config, connection, filters)
+        warn_of_outdated(connection, selection, [model, baseline])
         card = score_rows.scorecard(
             connection,
-            selection_of(config, connection, filters),
+            selection,
             model,
             baseline,
             names,

@@ -2,10 +2,16 @@
 
 import json
 import shutil
+import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import psycopg
+from sqlalchemy import NullPool, create_engine
+
 from db.connection import embedded_server, engine_for, share_store
+from db.embedded import program
+from db.upgrade import migrate
 from tasks.extracting import plan
 from tasks.jobs import Job
 from tasks.retaining import remove_old_extracts
@@ -74,6 +80,21 @@ def test_a_backup_restores_to_a_state_that_carries_on(site, tmp_path):
     assert restored("sweep").out == "sweep: 1 scored, 1 unchanged\n"
     assert errors(restored) == [-1, -3]
     embedded(site).leave()
+
+
+def test_an_earlier_version_is_restored_where_this_one_has_made_its_tables(site, new_database):
+    earlier = new_database()
+    with create_engine(
+        "postgresql+psycopg://", creator=lambda: psycopg.connect(earlier), poolclass=NullPool
+    ).begin() as old:
+        migrate(old, "0001")
+        old.exec_driver_sql("INSERT INTO alerts VALUES ('block', 'kept')")
+    subprocess.run([program("pg_dump"), "-Fc", "-f", site.folder / "database.dump", earlier], check=True)
+    site.configure(CONFIG)
+    site("status")
+    restored = spawn("--config", site.config, "restore", site.folder)
+    assert restored.code == 0, restored.err
+    assert (site.sql("TABLE alerts"), site.sql("TABLE daily_scores")) == ([("block", "kept")], [])
 
 
 def embedded(site):
