@@ -44,6 +44,7 @@ _ONLY_FOR_SERVING = (
         for name in (
             "SCHEDULER",
             "TRIGGERS",
+            "EVENT_PERSISTER",
             "LATE_RUNS",
             "FOREMAN",
             "CANCELLATION_CLEANUP",

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from prefect import Task
@@ -39,24 +40,33 @@ def run_jobs(config: Config, jobs: Sequence[AnyJob], steps: Sequence[Task[Any, A
 
     A job that cannot finish is a fault in its tally; the others go on.
     """
-    tallies: dict[AnyJob, Tally] = {}
     if not jobs:
-        return tallies
-    running: deque[tuple[AnyJob, list[PrefectFuture[Any]]]] = deque()
-    waiting = deque(jobs)
+        return {}
+    tallies: dict[AnyJob, Tally] = {}
+    ended: SimpleQueue[tuple[AnyJob, int, PrefectFuture[Any]]] = SimpleQueue()
+    waiting = deque(dict.fromkeys(jobs))
+    count = len(waiting)
     with _task_runner(config) as runner:
-        while waiting or running:
-            while waiting and len(running) < config.service.parallel:
-                job = waiting.popleft()
-                futures = [runner.submit(steps[0], {"job": job})]
-                for step in steps[1:]:
-                    futures.append(runner.submit(step, {"job": job, "plan": futures[-1]}))
-                running.append((job, futures))
-            progress.get()(len(tallies), len(jobs))
-            job, futures = running.popleft()
-            tallies[job] = _outcome(job, futures)
-    progress.get()(len(jobs), len(jobs))
-    return tallies
+
+        def start(job: AnyJob, step: int, **earlier: Any) -> None:
+            # A step is given a result and not a future, whose state Prefect would ask its server for.
+            future = runner.submit(steps[step], {"job": job, **earlier})
+            future.add_done_callback(lambda _: ended.put((job, step, future)))
+
+        while len(tallies) < count:
+            while waiting and count - len(waiting) - len(tallies) < config.service.parallel:
+                start(waiting.popleft(), 0)
+            progress.get()(len(tallies), count)
+            job, step, future = ended.get()
+            outcome = _outcome(future)
+            if isinstance(outcome, BaseException):
+                tallies[job] = _unfinished(job, outcome)
+            elif step + 1 < len(steps):
+                start(job, step + 1, plan=outcome)
+            else:
+                tallies[job] = outcome
+    progress.get()(count, count)
+    return {job: tallies[job] for job in jobs}
 
 
 @contextmanager
@@ -78,12 +88,15 @@ def _task_runner(config: Config) -> Iterator[TaskRunner[Any]]:
         yield cluster
 
 
-def _outcome(job: object, steps: list[PrefectFuture[Any]]) -> Tally:
-    for step in steps:
-        outcome = step.result(raise_on_failure=False)
-        if isinstance(outcome, BaseException):
-            cause = str(outcome).partition("\n")[0]
-            kind = "" if isinstance(outcome, VerifyError | OSError) else f"{type(outcome).__name__}: "
-            return Tally(faults=[f"{job} did not finish: {kind}{cause}"])
-    tally: Tally = outcome
-    return tally
+def _outcome(future: PrefectFuture[Any]) -> Any:
+    """A step's result, or its error."""
+    try:
+        return future.result(raise_on_failure=False)
+    except Exception as error:  # Dask raises for a step that has killed its workers.
+        return error
+
+
+def _unfinished(job: object, error: BaseException) -> Tally:
+    cause = str(error).partition("\n")[0]
+    kind = "" if isinstance(error, VerifyError | OSError) else f"{type(error).__name__}: "
+    return Tally(faults=[f"{job} did not finish: {kind}{cause}"])

@@ -22,7 +22,7 @@ from verify_core.periods import Period, parse_date
 def sweep(config: str, give_way: bool = False) -> State[Any]:
     """Do whatever has become possible or stale. With `give_way`, do nothing while another sweep is at work."""
     loaded = load_config(config)
-    revisions = find_revisions(config)
+    revisions = find_revisions(config)  # First, since a task waits for a database that is down and the lock does not.
     # Not Prefect's concurrency limit: this lock ends with its process, however that ends.
     with try_to_hold(loaded, "sweep") as alone:
         if give_way and not alone:

@@ -1,8 +1,12 @@
 """Running a flow from a terminal: a progress bar, then a short summary."""
 
+import json
 import pkgutil
+import signal
 import sys
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
@@ -11,21 +15,25 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from flows.server import starting_prefect
 from verify_cli.output import say
 from verify_core.config import Config
+from verify_core.errors import ConfigError
 from verify_core.starting import lasting
 
 if TYPE_CHECKING:
     from tasks.jobs import Tally
 
 _MOST_REASONS = {"failed": 20, "missing": 2, "waiting": 2, "done": 2}
+_MOST_PARAMETER_BYTES = 500_000
+"""A Prefect server refuses a run with over 512 KiB."""
 
 
 def launch(config: Config, title: str, flow_name: str, **parameters: Any) -> int:
     """Run the flow named as module:function, and return the exit code."""
+    if len(json.dumps(parameters)) > _MOST_PARAMETER_BYTES:
+        raise ConfigError(f"{title} is too many cycles for one run; give a shorter range, or use `nwpverify sweep`")
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn())
     console = Console(stderr=True)
-    with Progress(
-        *columns, TimeElapsedColumn(), console=console, transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
+    bar = Progress(*columns, TimeElapsedColumn(), console=console, transient=True, disable=not sys.stderr.isatty())
+    with exiting_on_sigterm(128 + signal.SIGTERM), bar:
         line = bar.add_task("Starting the database and Prefect", total=None)
         with starting_prefect(config.state), lasting():
             from db.connection import engine_for
@@ -42,6 +50,16 @@ def launch(config: Config, title: str, flow_name: str, **parameters: Any) -> int
     print(f"{title}: {tally}")
     _give_reasons(tally)
     return int(tally.failed)
+
+
+@contextmanager
+def exiting_on_sigterm(code: int) -> Iterator[None]:
+    """Left to itself, or to Prefect, the signal ends the process before it has stopped the servers that it started."""
+    before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(code))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _give_reasons(tally: "Tally") -> None:

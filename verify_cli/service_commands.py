@@ -1,8 +1,6 @@
 """Commands that set the flows to run unattended, and that look after the state."""
 
 import os
-import signal
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -21,18 +19,18 @@ def serve(context: typer.Context) -> None:
     """Verify each cycle when it is due or announced, and sweep, until stopped."""
     from db.connection import engine_for
     from flows.server import page_of, use_whole_prefect
+    from verify_cli.launching import exiting_on_sigterm
 
     config = configuration(context)
     if not (config.verifications or config.tracks or config.outlooks or config.series):
         raise ConfigError(f"{config.path} asks for no verification, so there is nothing to serve")
-    # Until the runner takes over, a signal must still stop the servers that have been started.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING")
-    engine_for(config)
-    url = use_whole_prefect(config.state, config.service.prefect_port)
-    from flows import serving
+    with exiting_on_sigterm(0):
+        engine_for(config)
+        url = use_whole_prefect(config.state, config.service.prefect_port)
+        from flows import serving
 
-    serving.serve(config, lambda names: say(f"Serving {', '.join(names)}\nPrefect is at {page_of(url)}"))
+        serving.serve(config, lambda names: say(f"Serving {', '.join(names)}\nPrefect is at {page_of(url)}"))
     say("Stopped.")
 
 

@@ -2,17 +2,18 @@
 
 import json
 import os
+import signal
 import sqlite3
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import pytest
 
 from db.embedded import EmbeddedServer
 from flows.local_server import RecordingPrefect
-from tests.support.commands import spawn
+from tests.support.commands import COMMAND, Site, spawn
 from tests.support.cycles import CONFIG, write_cycle, write_observation
 from tests.support.ledgers import RUN
-from tests.support.processes import without_prefect
+from tests.support.processes import gate, running, until, without_prefect
 from verify_core.errors import ServiceError
 
 
@@ -46,3 +47,19 @@ def test_the_database_starts_despite_a_stale_process_number_and_says_why_when_it
     with pytest.raises(ServiceError, match=r"failed to start: configuration file .* contains errors"):
         server.join()
     server.leave()
+
+
+def test_a_run_that_is_told_to_end_stops_the_database_that_it_started(tmp_path, prefect_url):
+    (tmp_path / "verify.toml").write_text(CONFIG)
+    write_cycle(tmp_path)
+    server = EmbeddedServer(tmp_path / "state/postgres")
+    site = Site(tmp_path, f"postgresql://postgres@/postgres?host={server.join()}")
+    site.config.write_text(f'database = "{site.url}"')
+    with ExitStack() as later:
+        with gate(site, "INSERT ON cycles") as held:
+            site.config.write_text(CONFIG)
+            run = later.enter_context(running(tmp_path / "log", COMMAND, *RUN, cwd=tmp_path))
+            until(held, run)
+            server.leave()
+            run.terminate()
+        assert (run.wait(), server.address()) == (128 + signal.SIGTERM, None), run.log.read_text()

@@ -170,6 +170,7 @@ def test_results_outlive_both_extracts_and_files(site):
     write_observation(site.folder, "2025-07-02", LOPSIDED + 8)
     assert "out of date: the observation changed" in site("sweep").err
     assert (site.states(), errors(site)) == (["done", "waiting"], [-1])
+    assert "out of date: the observation changed, but an extract is gone" in site.query().err
     write_observation(site.folder, "2025-07-03", LOPSIDED + 3)
     assert sweep(site, code=1) == "1 unchanged, 1 failed"
     write_cycle(site.folder)
@@ -199,3 +200,8 @@ def test_the_last_file_of_a_purge_is_not_taken_for_the_whole_day(site):
     assert (sweep(site), errors(site)) == ("1 scored", [-2])
     first.unlink()
     assert (sweep(site), errors(site)) == ("nothing to do", [-2])
+
+
+def test_a_range_too_long_for_prefect_is_refused(site):
+    refused = stock(site)(*RUN, "--to", "2052-07-01")
+    assert (refused.code, "too many cycles" in refused.err) == (2, True)
