@@ -1,35 +1,35 @@
-"""Time a sweep with nothing to do, over three years of GFS, GEFS and WRF.
+"""A sweep with nothing to do, and `status`, over three years of GFS, GEFS and WRF, and over thirty.
 
-The ledger is written directly and the files are empty: such a sweep opens none.
-
-    python benchmarks/idle_sweep.py NEW_FOLDER [DAYS_OF_FORECAST_FILES]
+The ledger is written directly, and the files are empty: such a sweep opens none. Every extract is in the store, with
+retention on, and the forecasts of the last week are still on disk (of the last ten, for thirty years).
 """
 
-import sys
+import multiprocessing
+import os
+import shutil
 import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
-import psutil
 from sqlalchemy import Connection, text
 
+from benchmarks.commands import command_seconds, without_servers
+from benchmarks.measuring import peak_gigabytes, show
 from db.connection import embedded_server, engine_for
-from db.cycles import close_cycle, open_cycle
-from db.extract_index import Series, write_extracts
 from db.ledger import keep_settings
-from db.status import cycle_statuses
+from flows.server import starting_prefect
 from tasks.extracting import cycle_look, extract_observations
-from tasks.retaining import remove_old_extracts
-from tasks.surveying import due_jobs, revisions
 from verify_core.config import Config, Verification, load_config
-from verify_core.fingerprints import fingerprint
-from verify_core.matching.extraction import Extract
 from verify_core.matching.listings import Listing
-from verify_core.windows import DAY
+from verify_core.starting import lasting
+from verify_core.windows import DAY, HOUR
 
-FIRST, LAST = datetime(2023, 1, 1, tzinfo=UTC), datetime(2025, 12, 31, 18, tzinfo=UTC)
-MODEL = '[models.{0}]\npreset = "{0}"\nfiles = "{0}/{{cycle:%Y%m%d%H}}/{{member}}.f{{step:03d}}"\n'
-REST = """
+_END = datetime(2026, 1, 1, tzinfo=UTC)
+_MODEL = '[models.{0}]\npreset = "{0}"\nfiles = "{0}/{{cycle:%Y%m%d%H}}/{{member}}.f{{step:03d}}"\n'
+_REST = """
 [service]
 keep_extracts_days = 800
 [observations.imd]
@@ -39,72 +39,107 @@ models = ["gfs", "gefs", "wrf"]
 variable = "rain"
 against = "imd"
 """
-UNITS = """
+_CYCLES = """
+INSERT INTO cycles (verification, model, cycle, seen, first_run, fault)
+SELECT :name, :model, *, now(), '' FROM unnest(CAST(:cycles AS timestamptz[]), CAST(:looks AS text[]))
+"""
+_EXTRACTS = """
+INSERT INTO extracts (source, variable, against, cycle, window_start, window_end, state, reason, name, members, inputs,
+    kept, verdict)
+SELECT model, 'rain', 'imd', cycle, cycle + lead - interval '24 hours', cycle + lead, 'ready', '',
+    md5(model || cycle || lead), 1, '[]', true, ''
+FROM cycles, unnest(CAST(:leads AS interval[])) AS lead WHERE model = :model AND extract(hour FROM cycle) = :hour
+"""
+_UNITS = """
 INSERT INTO units (model, cycle, variable, observation, window_start, window_end, subject, valid_date, cycle_hour,
     lead_day, lead_hours, window_hours, state, reason, changed_at, forecast_extract, judged)
-SELECT f.source, f.cycle, 'rain', 'imd', window_start, window_end, '', window_end, 0,
+SELECT f.source, f.cycle, 'rain', 'imd', window_start, window_end, '', window_end, extract(hour FROM f.cycle),
     0, 0, 24, 'done', '', now(), f.name, o.verdict || :settings
 FROM extracts f JOIN extracts o USING (window_start, window_end) WHERE f.source = :model AND o.cycle IS NULL
 """
 
 
-def touch(path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.touch()
+def main(folder: Path) -> None:
+    figures = []
+    for scale in (1, 10):
+        own, targets = folder / f"times-{scale}", scale == 1
+        if not (own / "made").exists():
+            shutil.rmtree(own, ignore_errors=True)
+            _apart(_make, own, scale)
+        print(f"  {(own / 'made').read_text()}", flush=True)
+        seconds, gigabytes = _apart(_sweep, own)
+        status = min(command_seconds(own, "status", says="done") for _ in range(3 if targets else 1))
+        show("the sweep flow, once Prefect has started", seconds, "s", at_most=10 if targets else None)
+        show("  its peak memory", gigabytes, "GB")
+        show("status, as a whole process", status, "s", at_most=2 if targets else None)
+        figures.append((seconds, gigabytes, status))
+    for what, usual, large in zip(("the sweep's time", "its memory", "the time of status"), *figures, strict=True):
+        show(f"at ten times the cycles and files, {what}", large / usual, "×", at_most=10)
 
 
-def fill(connection: Connection, config: Config, verification: Verification, days: int) -> None:
-    model, length = verification.model, verification.model.max_lead_hours or 0
-    for cycle in model.cycles_between(LAST - days * DAY + DAY / 24, LAST):
-        for member in range(model.members or 1):
-            for step in range(3, length + 1, 3):
-                touch(config.path.parent / f"{model.name}/{cycle:%Y%m%d%H}/{member}.f{step:03d}")
-    listing = Listing(verification.forecast, verification.forecast.files())
-    print(f"{model.name}: {len(listing.files)} files")
-    for cycle in model.cycles_between(FIRST, LAST):
-        names = {window: fingerprint(model.name, cycle, window) for window in verification.windows(cycle, length)}
-        for name in names.values():
-            touch(config.store.path(name))
-        made = {window: Extract("ready", name=name, kept=True) for window, name in names.items()}
-        write_extracts(connection, Series.forecast(verification, cycle), made)
-        open_cycle(connection, verification, cycle)
-        close_cycle(connection, verification, cycle, cycle_look(verification, listing, cycle))
-    connection.execute(text(UNITS), {"model": model.name, "settings": keep_settings(connection, verification.settings)})
+def _apart(work: Callable[..., Any], *arguments: Any) -> Any:
+    """In a process of its own, with its own servers and peak memory."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=_forget_servers) as process:
+        return process.submit(work, *arguments).result()
 
 
-def processor_seconds(config: Config) -> float:
-    """Of this process and the database's."""
-    server = psutil.Process(int((embedded_server(config.state).data / "postmaster.pid").read_text().split()[0]))
-    used = sum(sum(process.cpu_times()[:4]) for process in (server, *server.children()))
-    return float(time.process_time() + used)
+def _forget_servers() -> None:
+    for name in os.environ.keys() - without_servers().keys():
+        del os.environ[name]
 
 
-def main(folder: Path, days: int) -> None:
-    folder.mkdir()
-    (folder / "verify.toml").write_text(
-        "settle_minutes = 0\n" + "".join(map(MODEL.format, ("gfs", "gefs", "wrf"))) + REST
-    )
+def _sweep(folder: Path) -> tuple[float, float]:
     config = load_config(folder / "verify.toml")
-    windows = config.verifications[0].windows(FIRST, (LAST - FIRST + 12 * DAY).days * 24)
-    for window in windows:
-        touch(folder / f"obs/{window.end:%Y%m%d}")
-    extract_observations(config, config.verifications[0], windows, "changed")
+    with starting_prefect(config.state), lasting():
+        engine_for(config)
+        from flows.sweeps import sweep
+    start = time.perf_counter()
+    tally = sweep(str(config.path))
+    seconds = time.perf_counter() - start
+    assert str(tally) == "nothing to do", tally
+    return seconds, peak_gigabytes()
+
+
+def _make(folder: Path, scale: int) -> None:
+    folder.mkdir()
+    models = "".join(map(_MODEL.format, ("gfs", "gefs", "wrf")))
+    (folder / "verify.toml").write_text(f"settle_minutes = 0\n{models}{_REST}")
+    config, first = load_config(folder / "verify.toml"), _END.replace(year=_END.year - 3 * scale)
+    windows = config.verifications[0].windows(first, (_END - first + 12 * DAY) / HOUR)
+    _touch([folder / f"obs/{window.end:%Y%m%d}" for window in windows])
+    for start in range(0, len(windows), 500):
+        extract_observations(config, config.verifications[0], windows[start : start + 500], "changed")
     with engine_for(config).begin() as connection:
-        for verification in config.verifications:
-            fill(connection, config, verification, days)
-        connection.execute(text("ANALYZE"))
-        print(f"{connection.scalar(text('SELECT count(*) FROM units'))} units")
-    with engine_for(config).connect() as connection:
-        steps = {
-            "changed observations": lambda: len(revisions(config)),
-            "due cycles": lambda: len(due_jobs(config)),
-            "extracts removed": lambda: remove_old_extracts(config),
-            "cycles in status": lambda: len(cycle_statuses(connection, config)),
-        }
-        for name, step in steps.items():
-            before = processor_seconds(config)
-            print(f"{name}: {step()}, in {processor_seconds(config) - before:.1f} s of processor time")
+        files = sum(_fill(connection, config, entry, first, 7 * scale) for entry in config.verifications)
+        names = connection.scalars(text("SELECT name FROM extracts WHERE kept")).all()
+        _touch([config.store.path(name) for name in names])
+    with engine_for(config).connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+        connection.execute(text("VACUUM ANALYZE"))
+    embedded_server(config.state).leave()
+    (folder / "made").write_text(f"{3 * scale} years: {len(names):,} units, {files:,} forecast files")
 
 
-if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 7)
+def _fill(connection: Connection, config: Config, entry: Verification, first: datetime, days_on_disk: int) -> int:
+    """Returns the number of forecast files."""
+    model, length = entry.model, entry.model.max_lead_hours or 0
+    cycles, steps = model.cycles_between(first, _END - HOUR), range(3, length + 1, 3)
+    for cycle in model.cycles_between(_END - days_on_disk * DAY, _END - HOUR):
+        own = config.path.parent / f"{model.name}/{cycle:%Y%m%d%H}"
+        _touch([own / f"{member}.f{step:03d}" for member in range(model.members or 1) for step in steps])
+    listing = Listing(entry.forecast, entry.forecast.files())
+    looks = [cycle_look(entry, listing, cycle) for cycle in cycles]
+    connection.execute(text(_CYCLES), {"name": entry.name, "model": model.name, "cycles": cycles, "looks": looks})
+    for hour in model.cycle_hours:
+        cycle = first + hour * HOUR
+        leads = [window.end - cycle for window in entry.windows(cycle, length)]
+        connection.execute(text(_EXTRACTS), {"model": model.name, "hour": hour, "leads": leads})
+    connection.execute(text("ANALYZE extracts"))
+    connection.execute(text(_UNITS), {"model": model.name, "settings": keep_settings(connection, entry.settings)})
+    return len(listing.files)
+
+
+def _touch(paths: list[Path]) -> None:
+    for parent in {path.parent for path in paths}:
+        parent.mkdir(parents=True, exist_ok=True)
+    for path in paths:
+        path.touch()

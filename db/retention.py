@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import datetime
 
-from sqlalchemy import Connection, Text, any_, exists, literal, or_, select, update
+from sqlalchemy import ColumnElement, Connection, Text, exists, func, literal, or_, select, update
 from sqlalchemy.dialects.postgresql import ARRAY
 
 from db.extract_index import Series
@@ -11,7 +11,11 @@ from db.schema import cycles, extracts, units
 
 
 def needed_extracts(
-    connection: Connection, ended_before: datetime, held: Collection[tuple[str, datetime]], spent: Collection[Series]
+    connection: Connection,
+    among: Collection[str],
+    ended_before: datetime,
+    held: Collection[tuple[str, datetime]],
+    spent: Collection[Series],
 ) -> set[str]:
     """All but the forecast extracts of old windows that are scored and that no job is at work on or due to be.
 
@@ -29,7 +33,7 @@ def needed_extracts(
     busy = {*held, *map(tuple, at_work)}
     wanted = or_(extracts.c.window_end >= ended_before, ~scored)
     series = (extracts.c[name] for name in ("source", "variable", "against", "cycle"))
-    rows = connection.execute(select(extracts.c.name, wanted, *series).where(extracts.c.name.is_not(None)))
+    rows = connection.execute(select(extracts.c.name, wanted, *series).where(_named(among)))
     return {
         name
         for name, needed, model, variable, against, cycle in rows
@@ -38,5 +42,10 @@ def needed_extracts(
 
 
 def mark_removed(connection: Connection, names: Collection[str]) -> None:
-    listed = literal(list(names), ARRAY(Text))
-    connection.execute(update(extracts).where(extracts.c.name == any_(listed)).values(kept=False))
+    if names:
+        connection.execute(update(extracts).where(_named(names)).values(kept=False))
+
+
+def _named(names: Collection[str]) -> ColumnElement[bool]:
+    """As one array, since a statement takes at most 65,535 parameters."""
+    return extracts.c.name.in_(select(func.unnest(literal(list(names), ARRAY(Text)))))

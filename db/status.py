@@ -1,12 +1,11 @@
 """The state of each cycle: from its units, or from the schedule if it has none."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from sqlalchemy import Connection, func, select
-from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from db.ledger import OUTDATED, State
 from db.outlook_cycles import SUSPECT
@@ -45,6 +44,10 @@ class CycleStatus:
         return next(self.reasons[state] for state in _WORST_FIRST if state in self.reasons)
 
 
+_Ledger = defaultdict[str, dict[datetime, CycleStatus]]
+"""By model and cycle."""
+
+
 def cycle_statuses(
     connection: Connection, config: Config, models: Collection[str] = (), period: Period | None = None
 ) -> list[CycleStatus]:
@@ -52,56 +55,33 @@ def cycle_statuses(
     now = datetime.now(UTC)
     late = now - config.service.overdue_hours * HOUR
     found = _from_units(connection, late)
-    live = set()
-    outlooks = config.outlooks
-    asked_for = [entry.name for entry in config.verifications] + [outlook.name for outlook in outlooks]
-    # The job of a section with one model goes by the section's name, and its units by the model's.
-    shown_as = {outlook.name: list(outlook.ensembles)[-1] for outlook in outlooks}
-    # Unfinished jobs first, so that a finished one with no units does not speak for its cycle.
-    jobs = select(cycles).where(cycles.c.verification.in_(asked_for)).order_by(cycles.c.seen.nulls_first())
-    for job in connection.execute(jobs):
-        name = shown_as.get(job.verification, job.model)
-        status = found.setdefault((name, job.cycle), CycleStatus(name, job.cycle))
-        if job.fault:
-            status.reasons.setdefault("failed", job.fault)
-        elif not status.reasons:
-            status.reasons = {"done": _NO_WINDOW} if job.seen else {"waiting": _UNFINISHED}
-        if abs(job.first_run - job.cycle) < (_LIVE_OUTLOOK if job.verification in shown_as else _LIVE):
-            live.add(name)
-    known = defaultdict(set)
-    for name, cycle in found:
-        known[name].add(cycle)
+    live = _add_jobs(connection, config, found)
     for model in {verification.model for verification in config.verifications}:
-        for cycle in _expected(model, known[model.name], config.service.start, now, live=model.name in live):
-            never_seen = CycleStatus(model.name, cycle, reasons={"missing": _NEVER_SEEN})
-            status = found.setdefault((model.name, cycle), never_seen)
-            status.overdue |= "missing" in status.reasons and cycle + model.delay_hours * HOUR < late
-        for cycle in known[model.name] if model.cycle_hours else ():
-            if set(found[model.name, cycle].reasons) == {"missing"} and not model.cycles_between(cycle, cycle):
-                del found[model.name, cycle]  # The schedule no longer calls for it.
-    for outlook in outlooks:
-        name = shown_as[outlook.name]
-        model = config.model(outlook.section.models[0])
-        # Hindcasts keep no schedule.
-        real_time = {cycle for cycle in known[name] if cycle.year > outlook.years[-1]}
-        for cycle in _expected(model, real_time, config.service.start, now, live=name in live, outlook=outlook):
-            status = found.setdefault((name, cycle), CycleStatus(name, cycle, reasons={"missing": _NEVER_SEEN}))
-            status.overdue |= "missing" in status.reasons and cycle + model.delay_hours * HOUR < late
-    series = cycles.c.verification.in_([entry.name for entry in config.series])
-    for job in connection.execute(select(cycles).where(series, cycles.c.fault != "")):
-        found.setdefault((job.model, job.cycle), CycleStatus(job.model, job.cycle)).reasons["failed"] = job.fault
-    first, last = (period.first, period.last) if period else (None, None)
+        own = found[model.name]
+        if span := _expected_span(model, own.keys(), config, now, live=model.name in live):
+            _add_expected(own, model.name, model.cycles_between(*span), late - model.delay_hours * HOUR)
+        for cycle in [cycle for cycle, status in own.items() if status.reasons.keys() == {"missing"}]:
+            if model.cycle_hours and not model.cycles_between(cycle, cycle):
+                del own[cycle]  # The schedule no longer calls for it.
+    for outlook in config.outlooks:
+        name, model = _shown_as(outlook), config.model(outlook.section.models[0])
+        real_time = {cycle for cycle in found[name] if cycle.year > outlook.years[-1]}  # Hindcasts keep no schedule.
+        if span := _expected_span(model, real_time, config, now, live=name in live):
+            starts = model.cycles_between(*span) if model.cycle_weekdays else outlook.absent_starts(real_time, *span)
+            _add_expected(found[name], name, starts, late - model.delay_hours * HOUR)
     return [
-        found[name, cycle]
-        for name, cycle in sorted(found)
-        if (not models or name in models) and (first or cycle.date()) <= cycle.date() <= (last or cycle.date())
+        found[name][cycle]
+        for name in sorted(found)
+        if not models or name in models
+        for cycle in sorted(found[name])
+        if not period or period.holds(cycle.date())
     ]
 
 
 def status_names(config: Config, name: str) -> list[str]:
     """The models of the ledger that a name stands for. An unknown one is an error."""
     sections = (o for o in config.outlooks if name == o.section.name)
-    own = [name, *(list(outlook.ensembles)[-1] for outlook in sections)]
+    own = [name, *(_shown_as(outlook) for outlook in sections)]
     if len(own) == 1 and not config.tracks and not name.endswith("-corrected"):
         own = [config.model(name).name]
     return [model_name(model, corrected) for model in own for corrected in (False, True)]
@@ -111,34 +91,70 @@ def count_failed(connection: Connection) -> int:
     return connection.scalar(select(func.count()).where(units.c.state == "failed")) or 0
 
 
-def _from_units(connection: Connection, late: datetime) -> dict[tuple[str, datetime], CycleStatus]:
+def _shown_as(outlook: Outlook) -> str:
+    """The job of a section with one model goes by the section's name, and its units by the model's."""
+    return list(outlook.ensembles)[-1]
+
+
+def _from_units(connection: Connection, late: datetime) -> _Ledger:
     group = (units.c.model, units.c.cycle, units.c.state)
-    reasons = func.array_agg(aggregate_order_by(units.c.reason, units.c.window_end, units.c.variable)).filter(
-        (units.c.state != "done") | units.c.reason.startswith(OUTDATED) | units.c.reason.startswith(SUSPECT)
-    )
-    query = select(*group, func.count(), func.min(units.c.window_end), reasons[1]).group_by(*group)
-    found: dict[tuple[str, datetime], CycleStatus] = {}
-    for model, cycle, state, count, first_end, reason in connection.execute(query):
-        status = found.setdefault((model, cycle), CycleStatus(model, cycle))
-        status.counts[state], status.reasons[state] = count, reason or ""
-        status.overdue |= state == "waiting" and first_end < late
+    counts = select(*group, func.count(), func.min(units.c.window_end) < late).group_by(*group)
+    found: _Ledger = defaultdict(dict)
+    for model, cycle, state, count, old in connection.execute(counts).all():
+        status = _status_of(found, model, cycle)
+        status.counts[state], status.reasons[state] = count, ""
+        status.overdue |= state == "waiting" and old
+    # Apart from the counts, since one statement for both would sort every unit. A run may end between the two.
+    noted = (units.c.state != "done") | units.c.reason.startswith(OUTDATED) | units.c.reason.startswith(SUSPECT)
+    troubled = select(*group, units.c.reason).where(noted)
+    latest_first = troubled.order_by(units.c.window_end.desc(), units.c.variable.desc())
+    for model, cycle, state, reason in connection.execute(latest_first):
+        if cycle in found[model] and state in found[model][cycle].reasons:
+            found[model][cycle].reasons[state] = reason
     return found
 
 
-def _expected(
-    model: Model,
-    known: set[datetime],
-    since: datetime | None,
-    now: datetime,
-    *,
-    live: bool,
-    outlook: Outlook | None = None,
-) -> Iterator[datetime]:
-    """The cycles that should be there by now. An archive ends with its last cycle."""
+def _add_jobs(connection: Connection, config: Config, found: _Ledger) -> set[str]:
+    """What units do not say: that a job has failed, or has made none. Returns the models that are live."""
+    shown_as = {entry.name: entry.model.name for entry in config.verifications}
+    outlooks = {outlook.name: _shown_as(outlook) for outlook in config.outlooks}
+    shown_as |= outlooks
+    finished = cycles.c.seen.is_not(None)
+    jobs = select(cycles.c.verification, cycles.c.cycle, cycles.c.fault, finished, cycles.c.first_run)
+    # Unfinished jobs first, so that a finished one with no units does not speak for its cycle.
+    jobs = jobs.where(cycles.c.verification.in_(shown_as)).order_by(finished)
+    live = set()
+    for verification, cycle, fault, seen, first_run in connection.execute(jobs).all():
+        name = shown_as[verification]
+        status = _status_of(found, name, cycle)
+        if fault:
+            status.reasons.setdefault("failed", fault)
+        elif not status.reasons:
+            status.reasons = {"done": _NO_WINDOW} if seen else {"waiting": _UNFINISHED}
+        if abs(first_run - cycle) < (_LIVE_OUTLOOK if verification in outlooks else _LIVE):
+            live.add(name)
+    series = cycles.c.verification.in_([entry.name for entry in config.series])
+    for job in connection.execute(select(cycles).where(series, cycles.c.fault != "")):
+        _status_of(found, job.model, job.cycle).reasons["failed"] = job.fault
+    return live
+
+
+def _status_of(found: _Ledger, name: str, cycle: datetime) -> CycleStatus:
+    return found[name].get(cycle) or found[name].setdefault(cycle, CycleStatus(name, cycle))
+
+
+def _expected_span(
+    model: Model, known: Collection[datetime], config: Config, now: datetime, *, live: bool
+) -> tuple[datetime, datetime] | None:
+    """Of the cycles that should be there by now. An archive ends with its last cycle."""
+    since, due = config.service.start, now - model.delay_hours * HOUR
     if first := since or min(known, default=None):
-        due = now - model.delay_hours * HOUR
-        last = due if since or live else min(due, max(known))
-        if outlook and not model.cycle_weekdays:
-            yield from outlook.absent_starts(known, first, last)
-        else:
-            yield from model.cycles_between(first, last)
+        return first, due if since or live else min(due, max(known))
+    return None
+
+
+def _add_expected(found: dict[datetime, CycleStatus], name: str, expected: Iterable[datetime], late: datetime) -> None:
+    for cycle in expected:
+        if cycle not in found:
+            found[cycle] = CycleStatus(name, cycle, reasons={"missing": _NEVER_SEEN})
+        found[cycle].overdue |= cycle < late and "missing" in found[cycle].reasons

@@ -21,8 +21,10 @@ def remove_old_extracts(config: Config) -> int:
         held = {
             (entry.model.name, cycle) for entry in config.with_references() for cycle in stale_cycles(connection, entry)
         }
-        needed = needed_extracts(connection, cutoff, held, spent_series(connection, config, cutoff))
-        old = [path for path in config.store.written_before(cutoff) if path.stem not in needed]
+        aged = config.store.written_before(cutoff)
+        spent = spent_series(connection, config, cutoff)
+        needed = needed_extracts(connection, [path.stem for path in aged], cutoff, held, spent)
+        old = [path for path in aged if path.stem not in needed]
         mark_removed(connection, [path.stem for path in old])
         for path in old:
             path.unlink(missing_ok=True)

@@ -12,6 +12,7 @@ import typer
 from verify_cli.options import Cycle, Format, From, Model, Models, OutputFormat, To, configuration, listed, period_of
 from verify_cli.output import print_rows, say
 from verify_core.errors import ConfigError
+from verify_core.starting import lasting
 from verify_core.windows import parse_time, show_time
 
 app = typer.Typer()
@@ -27,15 +28,16 @@ def status(
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """Show which cycles are done, waiting, failed or missing, and why. Exits with 1 if one has failed."""
-    from db.connection import engine_for
-    from db.ledger import STATES
-    from db.status import cycle_statuses, status_names
-    from verify_cli.status_text import calendar_lines
+    with lasting():
+        from db.connection import engine_for
+        from db.ledger import STATES
+        from db.status import cycle_statuses, status_names
+        from verify_cli.status_text import calendar_lines
 
-    config, period = configuration(context), period_of(None, None, first, last)
-    models = [stored for name in listed(model) for stored in status_names(config, name)]
-    with engine_for(config).connect() as connection:
-        found = cycle_statuses(connection, config, models, period)
+        config, period = configuration(context), period_of(None, None, first, last)
+        models = [stored for name in listed(model) for stored in status_names(config, name)]
+        with engine_for(config).connect() as connection:
+            found = cycle_statuses(connection, config, models, period)
     if form is not OutputFormat.TABLE:
         rows = [
             {"model": s.model, "cycle": show_time(s.cycle), "state": s.state, "reason": s.reason, "overdue": s.overdue}

@@ -31,7 +31,7 @@ def calendar_lines(statuses: Sequence[CycleStatus]) -> Iterator[str]:
 def _months(statuses: Sequence[CycleStatus]) -> Iterator[str]:
     months: dict[str, list[CycleStatus]] = defaultdict(list)
     for status in statuses:
-        months[f"{status.cycle:%Y-%m}"].append(status)
+        months[f"{status.cycle.year}-{status.cycle.month:02d}"].append(status)
     for empty, group in itertools.groupby(months, key=lambda name: all(s.state == "missing" for s in months[name])):
         names = list(group)
         if empty and len(names) > 2:
@@ -49,9 +49,9 @@ def _reasons(statuses: Sequence[CycleStatus]) -> Iterator[str]:
     """Neighbouring cycles with one reason share a line. Of many lines, the latest are shown."""
     lines = defaultdict(list)
     for (state, overdue, reason), group in itertools.groupby(statuses, key=lambda s: (s.state, s.overdue, s.reason)):
-        times = [show_time(status.cycle) for status in group]
-        span = times[0] + (f" to {times[-1]}" if times[1:] else "")
         if reason:
+            first, *later = (status.cycle for status in group)
+            span = show_time(first) + (f" to {show_time(later[-1])}" if later else "")
             lines[str(state)].append(f"  {span} {state}{', overdue' if overdue else ''}: {reason}")
     for name, most in _MOST_REASONS.items():
         yield from lines[name][-most:]
