@@ -106,7 +106,8 @@ def _parameters(url: str | None, state: Path) -> dict[str, Any]:
 
 
 def _connect(url: str | None, state: Path) -> psycopg.Connection[Any]:
-    parameters = _parameters(url, state) | {"client_encoding": "UTF8", "fallback_application_name": "nwpverify"}
+    parameters = _parameters(url, state)
+    parameters.update(client_encoding="UTF8", fallback_application_name="nwpverify")
     # Prepared statements outlive a transaction, which neither a pooler nor a migration beside this run allows for.
     connection = psycopg.connect(**parameters, prepare_threshold=None)
     connection.execute("; ".join(f"SET {name} = '{value}'" for name, value in _SESSION.items()))
