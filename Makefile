@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test lint bench wheel
 
 install: .venv/installed
 
@@ -23,6 +23,9 @@ test: install
 
 bench: .venv/bench-installed
 	$(BIN)/python -m benchmarks $(ONLY)
+
+wheel: install
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
 
 lint: install
 	$(BIN)/ruff check .
