@@ -18,10 +18,11 @@ from benchmarks.weather import IMD_GRID, MERGED_GRID, WRF_GRID, rain_day, shower
 from verify_core.arrays import Floats
 from verify_core.fields import Field
 from verify_core.grids import LatLonGrid
-from verify_core.regions import DEFAULT_REGIONS, DOMAIN, Box, regions_named
+from verify_core.regions import DEFAULT_REGIONS, DOMAIN, Box, partition, regions_named
 from verify_core.scores import SCORES
 from verify_core.spatial.settings import Fss, Spatial
 from verify_core.spatial.summing import spatial_sums
+from verify_core.statistics.ensemble_summing import ensemble_sums
 from verify_core.statistics.summing import Scoring, cell_weights, sum_fields
 from verify_core.statistics.sums import Rows, Sums
 from verify_core.statistics.thresholds import parse_thresholds
@@ -90,14 +91,14 @@ def tables() -> None:
 
 
 def crps() -> None:
-    """Our time includes the ranks, the spread and the sums of the mean, which come from the same call."""
+    """Our time includes the ranks, the spread and the members' mean, which come from the same pass."""
     import properscoring
     from properscoring import _crps, _gufuncs
 
     assert _crps._crps_ensemble_core is _gufuncs._crps_ensemble_gufunc, "properscoring is not using numba"
     days = [rain_day(MERGED_GRID, lead, MEMBERS) for lead in range(LEADS)]
-    scoring = Scoring(RAIN, (), (DOMAIN,), "area")
-    weights = cell_weights(MERGED_GRID, "area")
+    regions, weights = partition((DOMAIN,), MERGED_GRID), cell_weights(MERGED_GRID, "area")
+    flat = [(forecast.values.reshape(MEMBERS, -1), observed.values.ravel()) for forecast, observed in days]
     arrays = [(o.mean()[0], np.ascontiguousarray(f.values.reshape(MEMBERS, -1).T, float)) for f, o in days]
 
     def of_lead(observed: Floats, members: Floats) -> float:
@@ -107,7 +108,7 @@ def crps() -> None:
 
     found, expected = race(
         f"CRPS: {MEMBERS} members, {LEADS} leads, 241 × 281",
-        lambda: [sum_fields(*day, scoring) for day in days],
+        lambda: [ensemble_sums(*day, regions=regions, weights=weights, thresholds=())[0] for day in flat],
         "properscoring with numba",
         lambda: [of_lead(*lead) for lead in arrays],
         rounds=10,

@@ -115,6 +115,7 @@ def score(
         parse_thresholds(listed(thresholds) or quantity.thresholds),
         regions_given(region_list(regions) or ["domain"]),
         "area" if weights is Weights.AREA else "none",
+        brief=True,
     )
     spatial = Spatial()
     if scales or methods or changes or objects or figures:

@@ -1,14 +1,19 @@
 """The one way that loops are compiled. Importing this is slow, so kernels are imported where they are called."""
 
+import logging
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
-from numba import njit, types
+from numba import config, njit, types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
 from numpy.typing import NDArray
+
+from verify_core.storage import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,7 +29,21 @@ def compiled_sums(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+    """numba keeps its work beside the source or else in the home folder, and fails if it can write to neither."""
+    options |= {"nogil": True, "error_model": "numpy"}
+    with suppress(RuntimeError):
+        return cast(Function, njit(cache=True, **options)(function))
+    with suppress(RuntimeError):
+        config.CACHE_DIR = str(cache_folder() / "numba")
+        return cast(Function, njit(cache=True, **options)(function))
+    _say_uncached()
+    return cast(Function, njit(**options)(function))
+
+
+@cache
+def _say_uncached() -> None:
+    advice = "set NWPVERIFY_CACHE to a folder that can be written"
+    logging.getLogger(__name__).warning("compiled code cannot be kept, so every start is slow; %s", advice)
 
 
 @compiled

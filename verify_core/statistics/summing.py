@@ -1,7 +1,7 @@
 """From two fields on one grid to the sums for every region and threshold."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -12,11 +12,11 @@ from verify_core.arrays import Floats
 from verify_core.errors import InputError
 from verify_core.fields import Field
 from verify_core.grids import Grid
-from verify_core.regions import Partition, Region, partition
+from verify_core.regions import Region, partition
 from verify_core.statistics.climate import Climate, climate_sums, probability_skill_sums
-from verify_core.statistics.deterministic import ClassTable, ContingencyTable, ContinuousSums, RootSums
+from verify_core.statistics.deterministic_summing import deterministic_sums
 from verify_core.statistics.ensemble_summing import ensemble_sums, probability_sums
-from verify_core.statistics.regional import Cells, cells_by_patch
+from verify_core.statistics.regional import Cells
 from verify_core.statistics.sums import Rows, Sums
 from verify_core.statistics.thresholds import Threshold
 from verify_core.variables import RAIN, Variable
@@ -28,6 +28,7 @@ SCORING_VERSION = 3
 
 _SLACK = 0.005
 """What packing may do to a probability."""
+_SMALL_GRID = 200_000
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Scoring:
     thresholds: tuple[Threshold, ...]
     regions: tuple[Region, ...]
     weights: Weighting = "none"
+    brief: bool = False
+    """For a process that scores only a few fields. If they are small, it does not wait for a compiled loop to load."""
 
     @property
     def fixed_thresholds(self) -> tuple[Threshold, ...]:
@@ -62,7 +65,10 @@ def sum_fields(forecast: Field, observed: Field, scoring: Scoring, climate: Clim
         families, mean = ensemble_sums(
             members, truth, regions=regions, weights=weights, thresholds=fixed, control=forecast.control
         )
-    families[:0] = deterministic_sums(mean, truth, regions=regions, weights=weights, thresholds=fixed, roots=roots)
+    compiled = not scoring.brief or len(truth) > _SMALL_GRID
+    families[:0] = deterministic_sums(
+        mean, truth, regions=regions, weights=weights, thresholds=fixed, roots=roots, compiled=compiled
+    )
     if climate:
         families += climate_sums(
             members, truth.astype(float), climate, regions=regions, weights=weights, thresholds=scoring.thresholds
@@ -123,54 +129,3 @@ def cell_weights(grid: Grid, weighting: Weighting) -> Floats:
     if weighting == "none":
         return np.ones(grid.size)
     return np.cos(np.radians(grid.centres()[0])).ravel()
-
-
-def deterministic_sums(
-    forecast: Floats,
-    observed: Floats,
-    *,
-    regions: Partition,
-    weights: Floats,
-    thresholds: Sequence[Threshold],
-    roots: bool,
-) -> list[Rows[Sums]]:
-    """The sums of two flat fields, from one pass over them."""
-    from verify_core.statistics.kernel import sum_pairs
-
-    thresholds = sorted(thresholds, key=lambda threshold: threshold.cut)
-    cuts = np.array([threshold.cut for threshold in thresholds], float)
-    by_patch = sum_pairs(forecast, observed, weights, *cells_by_patch(regions), cuts, roots)
-    plain, rooted, classes = map(regions.total, by_patch)
-    classes = classes.reshape(-1, len(cuts) + 1, len(cuts) + 1)
-    labels = [{"region": name} for name in regions.names]
-    families: list[Rows[Sums]] = [Rows(labels, ContinuousSums(*plain.T))]
-    if roots:
-        families.append(Rows(labels, RootSums(*rooted.T)))
-    if thresholds:
-        families.append(_contingency_tables(regions.names, plain[:, 0], classes, thresholds))
-    if sum(threshold.comparison == ">=" for threshold in thresholds) > 1:
-        families.append(_class_tables(regions.names, plain[:, 0], classes, thresholds))
-    return families
-
-
-def _contingency_tables(
-    names: Sequence[str], pairs: Floats, classes: Floats, thresholds: Sequence[Threshold]
-) -> Rows[Sums]:
-    # Each count is a sum of cells, never a difference, so that an empty one is exactly zero.
-    upper = np.arange(len(thresholds) + 1) > np.arange(len(thresholds))[:, None]
-    yes = (upper == np.array([threshold.above for threshold in thresholds])[:, None]).astype(float)
-    no = 1 - yes
-    counts = [((f @ classes) * o).sum(-1).ravel() for f, o in ((yes, yes), (yes, no), (no, yes), (no, no))]
-    keys = [threshold.keys for threshold in thresholds]
-    labels = [{"region": name, **key} for name in names for key in keys]
-    return Rows(labels, ContingencyTable(np.repeat(pairs, len(thresholds)), *counts))
-
-
-def _class_tables(names: Sequence[str], pairs: Floats, classes: Floats, thresholds: Sequence[Threshold]) -> Rows[Sums]:
-    """The classes are divided by the 'at least' thresholds alone."""
-    kept = [k for k, threshold in enumerate(thresholds) if threshold.comparison == ">="]
-    starts = [0, *(k + 1 for k in kept)]
-    merged = np.add.reduceat(np.add.reduceat(classes, starts, axis=1), starts, axis=2)
-    edges = tuple(thresholds[k].value for k in kept)
-    labels = [{"region": name, "edges": edges} for name in names]
-    return Rows(labels, ClassTable(pairs, merged.reshape(len(names), len(starts) ** 2)))
