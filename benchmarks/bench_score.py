@@ -1,4 +1,4 @@
-"""`score` on a small pair as a whole process: a day's rain in GRIB2 on India's box, against one of IMD's grids."""
+"""`score` on a small pair as a whole process: a day's rain among 100 other GRIB2 fields, regridded to IMD's grid."""
 
 import os
 import resource

@@ -32,6 +32,7 @@ from verify_cli.options import (
     listed,
     region_list,
 )
+from verify_core.starting import lasting
 
 app = typer.Typer()
 
@@ -89,17 +90,18 @@ def score(
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """Score forecast files against observation files."""
-    from verify_cli.case_output import print_cases
-    from verify_cli.pair_tables import print_pairs
-    from verify_core.adhoc import Side, cases_of, with_lone_fields
-    from verify_core.comparing import Comparison, probability_fields
-    from verify_core.matching.choosing import WindowChoice
-    from verify_core.regions import regions_given
-    from verify_core.scores import scores_named
-    from verify_core.spatial.settings import METHODS, Spatial
-    from verify_core.statistics.summing import Scoring
-    from verify_core.statistics.thresholds import parse_thresholds
-    from verify_core.windows import parse_time
+    with lasting():
+        from verify_cli.case_output import print_cases
+        from verify_cli.pair_tables import print_pairs
+        from verify_core.adhoc import Side, cases_of, with_lone_fields
+        from verify_core.comparing import Comparison, probability_fields
+        from verify_core.matching.choosing import WindowChoice
+        from verify_core.regions import regions_given
+        from verify_core.scores import scores_named
+        from verify_core.spatial.settings import METHODS, Spatial
+        from verify_core.statistics.summing import Scoring
+        from verify_core.statistics.thresholds import parse_thresholds
+        from verify_core.windows import parse_time
 
     wanted = scores_named(listed(scores))
     events, fields = probability_fields(dict(text.rpartition("=")[::2] for text in probability or ()))

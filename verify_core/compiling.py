@@ -34,7 +34,7 @@ def _compiled(function: Function, **options: Any) -> Function:
     with suppress(RuntimeError):
         return cast(Function, njit(cache=True, **options)(function))
     with suppress(RuntimeError):
-        config.CACHE_DIR = str(cache_folder() / "numba")
+        config.CACHE_DIR = str(cache_folder() / "numba")  # type: ignore[attr-defined]
         return cast(Function, njit(cache=True, **options)(function))
     _say_uncached()
     return cast(Function, njit(**options)(function))

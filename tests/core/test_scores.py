@@ -32,6 +32,18 @@ def sums(forecast, observed, thresholds="0.1,2.5,15.6", regions=(DOMAIN,), weigh
     return [rows.labelled({"cases": 1}) for rows in found]
 
 
+@pytest.mark.parametrize("thresholds", ["", "<=1,0.1,>2.5,15.6"])
+def test_brief_scoring_gives_the_sums_of_the_compiled_loop(thresholds):
+    fields = [Field.of(grid_for(values), values) for values in rain(3, (30, 40))]
+    regions = (DOMAIN, Box("box", 5, 25, 75, 101), Box("cell", 2, 2, 72, 72))
+    settings = RAIN, parse_thresholds(thresholds) if thresholds else (), regions, "area"
+    brief, compiled = (sum_fields(*fields, Scoring(*settings, brief=brief)) for brief in (True, False))
+    for own, other in zip(brief, compiled, strict=True):
+        assert own.labels == other.labels
+        for found, expected in zip(own.sums.arrays(), other.sums.arrays(), strict=True):
+            np.testing.assert_allclose(found, expected, 1e-12)
+
+
 def table(families):
     labels = ("region", "score", "threshold", "forecast_class", "observed_class")
     rows = score_table(families, DETERMINISTIC)

@@ -3,16 +3,16 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from verify_core.arrays import Floats, Integers
+from verify_core.compiling import compiled
 
 # Near a pole a straight edge curves in longitude and latitude, so it is followed in steps this long.
 _STEP_DEGREES = 0.5
 _MOST_POINTS = 4096
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def clip_cells(
     corners: Floats, x_edges: Floats, y_edges: Floats, on_sphere: bool
 ) -> tuple[Integers, Integers, Floats, Floats]:
@@ -51,7 +51,7 @@ def clip_cells(
     return np.array(boxes[1:]), np.array(cells[1:]), np.array(shared[1:]), areas
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _outline(corners: Floats, row: int, column: int, on_sphere: bool, out: Floats) -> int:
     ring = ((row, column), (row, column + 1), (row + 1, column + 1), (row + 1, column))
     count = 0
@@ -82,12 +82,12 @@ def _outline(corners: Floats, row: int, column: int, on_sphere: bool, out: Float
     return count
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _between(points: Floats, count: int, axis: int, low: float, high: float, spare: Floats, out: Floats) -> int:
     return _cut(spare, _cut(points, count, axis, low, 1.0, spare), axis, high, -1.0, out)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _cut(points: Floats, count: int, axis: int, limit: float, side: float, out: Floats) -> int:
     """Keep the part of a polygon on one side of a line (Sutherland and Hodgman's method)."""
     kept = 0
@@ -105,7 +105,7 @@ def _cut(points: Floats, count: int, axis: int, limit: float, side: float, out: 
     return kept
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _area(points: Floats, count: int) -> float:
     twice = 0.0
     for k in range(1, count - 1):

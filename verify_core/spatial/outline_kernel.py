@@ -6,16 +6,16 @@ Each outline is a tree of nested boxes, and two boxes further apart than the bes
 import math
 
 import numpy as np
-from numba import njit
 
 from verify_core.arrays import Floats, Integers
+from verify_core.compiling import compiled
 
 _LEAF = 8
 # A node's columns: its range of points, and the first of its two children, or 0 for a leaf.
 _START, _END, _CHILD = range(3)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def build_trees(points: Integers, starts: Integers) -> tuple[Integers, Integers]:
     """The nodes and their boxes (lowest row and column, then highest). Node k is the root of outline k.
 
@@ -41,7 +41,7 @@ def build_trees(points: Integers, starts: Integers) -> tuple[Integers, Integers]
     return nodes[:count], boxes[:count]
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def least_distances(
     points: Integers,
     nodes: Integers,
@@ -81,7 +81,7 @@ def least_distances(
     return distances
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled
 def _gap(boxes: Integers, a: int, others: Integers, b: int) -> int:
     """The squared distance between two boxes."""
     up = max(boxes[a, 0] - others[b, 2], others[b, 0] - boxes[a, 2], 0)
