@@ -25,19 +25,28 @@ from verify_core.outlook.looks import Look
 from verify_core.windows import parse_time
 
 
-@flow(name="erf", persist_result=False)
+def _run_name() -> str:
+    """The section and its cycles; for a run on a schedule, the date on which it was due."""
+    given = runtime.flow_run.parameters
+    cycles = given.get("cycles") or [f"due {runtime.flow_run.scheduled_start_time:%Y-%m-%d}"]
+    return f"{given.get('name') or runtime.flow_run.flow_name} {cycles[0]}" + (
+        f" to {cycles[-1]}" if cycles[1:] else ""
+    )
+
+
+@flow(name="erf", flow_run_name=_run_name, persist_result=False)
 def erf(config: str, name: str | None = None, cycles: list[str] | None = None, force: bool = False) -> State[Any]:
     """Verify extended-range cycles: by default, the one that was due at this run's scheduled time."""
     return _verify(load_config(config), "erf", name, cycles, force)
 
 
-@flow(name="seasonal", persist_result=False)
+@flow(name="seasonal", flow_run_name=_run_name, persist_result=False)
 def seasonal(config: str, name: str | None = None, cycles: list[str] | None = None, force: bool = False) -> State[Any]:
     """Verify seasonal cycles: by default, the latest that has files."""
     return _verify(load_config(config), "seasonal", name, cycles, force)
 
 
-@flow(name="series", persist_result=False)
+@flow(name="series", flow_run_name="series", persist_result=False)
 def series(config: str, models: list[str] | None = None, force: bool = False) -> State[Any]:
     """Verify tables of years, index series and onsets: all, or those of some models."""
     loaded = load_config(config)

@@ -77,8 +77,6 @@ def hindcast(
         file.path.resolve() for side in (*study.forecasts, study.observed) for file in side.files
     }:
         raise ConfigError(f"--maps would overwrite {maps}, which is an input")
-    if maps and groups:
-        raise ConfigError("maps are of all the years; give --maps and --strata in separate calls")
     rows: dict[str | None, list[ScoreRow]] = {group.name: [] for group in groups} or {None: []}
     mapped = []
     for found in study.pairs():
@@ -86,16 +84,17 @@ def hindcast(
             raise ConfigError("a series has no map; leave out --maps")
         for stratum in [*groups] if groups else (None,):
             own = rows[stratum.name if stratum else None]
-            if isinstance(found, Pairs):
-                own += [row for pairs in found.versions() for row in hindcast_scores(pairs, wanted, stratum)]
-            else:
+            if not isinstance(found, Pairs):
                 own += found.scores(wanted, stratum)
-        mapped += found.versions() if maps and isinstance(found, Pairs) else []
+                continue
+            for pairs in found.versions():
+                own += hindcast_scores(pairs, wanted, stratum)
+                if maps:
+                    mapped.append(hindcast_maps(pairs, scores_named(listed(scores)), stratum, intervals=map_intervals))
     if not any(rows.values()):
         raise InputError("there is nothing to score: too few years, none in the strata, or no such score of this input")
     if maps:
-        every = [hindcast_maps(pairs, scores_named(listed(scores)), intervals=map_intervals) for pairs in mapped]
-        write_maps(maps, every, intervals=map_intervals)
+        write_maps(maps, mapped, intervals=map_intervals)
     print_strata(rows, form)
     if brief:
         say("These are the main scores. Name others with --scores, or have all with --format csv.")

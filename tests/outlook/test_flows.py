@@ -118,10 +118,13 @@ def test_the_seasonal_flow_stores_what_hindcast_prints(site):
             for end in ("-corrected",) if "anomaly" in name else ("", "-corrected"):
                 expected = direct.value(name, model=f"f.nc{end}")
                 assert stored.value(name, model=f"cfs{end}", cases=6) == pytest.approx(expected, abs=1e-4)
-    assert site("outlook-maps", site.folder / "stored.nc").code == 0
-    assert hindcast(forecast, observed, "--months", "jjas", "--maps", site.folder / "direct.nc").code == 0
+    strata = ("--strata", "all=2001..2006", "--strata", "warm=2002,2003,2005")
+    assert site("outlook-maps", site.folder / "stored.nc", *strata).code == 0
+    assert hindcast(forecast, observed, "--months", "jjas", "--maps", site.folder / "direct.nc", *strata).code == 0
     maps, expected = (xr.load_dataset(site.folder / f"{name}.nc") for name in ("stored", "direct"))
-    assert (maps.model.values.tolist(), set(maps)) == (["cfs", "cfs-corrected"], set(expected))
+    assert (maps.model.values.tolist(), set(maps)) == (["cfs", "cfs-corrected"] * 2, set(expected))
+    assert maps.cases.values[:, 0, 0].tolist() == [6, 6, 3, 3]
+    assert maps.stratum.values.tolist() == ["all", "all", "warm", "warm"]
     for name in maps:
         assert maps[name].values == pytest.approx(expected[name].values, abs=1e-3, nan_ok=True), name
     assert "too few years" in stored.rows[0]["note"]

@@ -67,6 +67,15 @@ def test_onset_errors_against_declared_dates_and_climatology(tmp_path):
     assert result.value("range_coverage") == pytest.approx(2 / 3)
 
 
+def test_a_regions_spellings_are_one_and_a_spreadsheets_serial_numbers_are_dates(tmp_path):
+    days = [38510, 38867, 39226], [38513, 38863, 39230]
+    path = table(tmp_path / "t.csv", "year,place,forecast,declared", (2005, 2006, 2007), ("Goa", "GOA", "goa."), *days)
+    result = hindcast(path, path)
+    assert result.value("me", model="t.csv", region="Goa", variable="onset", cases=3) == -1
+    # 10 June, 26 May and 28 May, each against the mean of the other two.
+    assert result.value("area_mean_climatology_mae", model="t.csv") == pytest.approx((14 + 8.5 + 5.5) / 3)
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -76,6 +85,7 @@ def test_onset_errors_against_declared_dates_and_climatology(tmp_path):
         ("year,below,normal,above,actual\n2001,50,30,40,2\n", "add up to 120"),
         ("year,forecast,actual\n2001,2002-06-01,2001-06-01\n", "is for 2001"),
         ("year,forecast,actual\n2001,01/06/2001,02/06/2001\n", "write dates like"),
+        ("year,region,forecast,actual\n2001,Kerala,1,2\n2002,,1,2\n", "line 3 names no region"),
         ("year,a,b\n2001,1,2\n", "--observed-field"),
         ("", "no row of headings"),
     ],

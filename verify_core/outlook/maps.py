@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from verify_core.inference import resample
 from verify_core.outlook.areas import Areas
 from verify_core.outlook.hindcasts import LEAST_RESAMPLED_YEARS, Pairs, Yearly, at_points, by_year, years_of
 from verify_core.outlook.samples import Sample
+from verify_core.outlook.strata import Stratum
 from verify_core.outlook.summing import Method, Part
 from verify_core.scores import Score
 from verify_core.statistics.sums import Labels
@@ -45,6 +46,10 @@ class ScoreMaps:
         values: Floats = self.layers[name][1][0].reshape(self.grid.shape)
         return values
 
+    def within(self, stratum: Stratum | None) -> "ScoreMaps":
+        """The same, labelled as those of a stratum."""
+        return replace(self, labels={**self.labels, "stratum": stratum.name}) if stratum else self
+
     @classmethod
     def of(
         cls,
@@ -65,13 +70,12 @@ class ScoreMaps:
         return cls(labels, grid, layers)
 
 
-def hindcast_maps(pairs: Pairs, scores: Sequence[Score], *, intervals: bool) -> ScoreMaps:
-    if pairs.points is None:
-        raise ConfigError("a series has no map; leave out --maps")
+def hindcast_maps(pairs: Pairs, scores: Sequence[Score], stratum: Stratum | None, *, intervals: bool) -> ScoreMaps:
+    assert pairs.points
     cells, sample = pairs.points.areas.cells, pairs.points.sample
     parts = ((some, sample.at(np.arange(len(cells))[some])) for some in _in_pieces(len(cells)))
-    pieces = ((cells[some], by_year(years_of(own, None), partial(_sums, own, pairs.method))) for some, own in parts)
-    return ScoreMaps.of(pairs.labels, pairs.points.grid, pieces, scores, intervals=intervals)
+    pieces = ((cells[some], by_year(years_of(own, stratum), partial(_sums, own, pairs.method))) for some, own in parts)
+    return ScoreMaps.of(pairs.labels, pairs.points.grid, pieces, scores, intervals=intervals).within(stratum)
 
 
 def _in_pieces(points: int) -> list[slice]:
@@ -107,7 +111,10 @@ def _name(score: Score, labels: Labels) -> str:
 
 
 def write_maps(path: Path, every: Sequence[ScoreMaps], *, intervals: bool) -> None:
-    """One variable for each score, along `series`: a model at a lead. The file appears whole or not at all."""
+    """One variable for each score, along `series`: a model at a lead, perhaps in a stratum.
+
+    The file appears whole or not at all.
+    """
     import xarray as xr
 
     grid, labels, found = every[0].grid, [maps.labels for maps in every], [maps.layers for maps in every]
@@ -122,7 +129,7 @@ def write_maps(path: Path, every: Sequence[ScoreMaps], *, intervals: bool) -> No
     coordinates: dict[str, Any] = {
         "lat": (*places[0], {"units": "degrees_north", "standard_name": "latitude"}),
         "lon": (*places[1], {"units": "degrees_east", "standard_name": "longitude"}),
-        "model": ("series", [own["model"] for own in labels]),
+        **{key: ("series", [own[key] for own in labels]) for key in ("model", "stratum") if key in labels[0]},
         **{key: ("series", np.array([own[key] for own in labels], float)) for key in _LEADS},
     }
     variable, gap = built_in(labels[0]["variable"]), np.full((3, grid.size), np.nan)

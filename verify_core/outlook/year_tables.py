@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Literal
 
@@ -16,14 +16,16 @@ from verify_core.names import plain, suggestion
 from verify_core.outlook.sheets import Line, Sheet
 from verify_core.outlook.spans import month_number
 from verify_core.regions import DOMAIN
+from verify_core.stations.numbers import is_gap
 
 Kind = Literal["value", "rain", "percent", "date"]
-Side = Literal["forecast", "observed"]
+Role = Literal["forecast", "observed"]
 
 _WORDS = {
     "forecast": ("forecast", "fcst", "predict", "issued", "hindcast"),
     "observed": ("actual", "obs", "declared", "realised", "realized", "outcome"),
 }
+_SERIAL_ZERO = date(1899, 12, 30)
 _LOW, _HIGH = ("low", "lower", "min"), ("high", "upper", "max")
 _REGION = ("region", "subdivision", "area", "place")
 _CATEGORIES = (
@@ -43,14 +45,18 @@ class YearTable:
         sheet = Sheet.read(path, ("year", "years"))
         year, region = sheet.column("year", "years"), sheet.column(*_REGION)
         rows: dict[str, dict[int, Line]] = defaultdict(dict)
-        for row in sheet.rows:
-            name = DOMAIN.name if region is None else sheet.text(row, region)
+        names = ["" if region is None else sheet.text(row, region) for row in sheet.rows]
+        spellings = {plain(name) or name: name for name in reversed(names)}
+        for row, given in zip(sheet.rows, names, strict=True):
+            if any(spellings) and not given:
+                raise FileError(path, f"line {row.line} names no region; repeat the name on every line")
+            name = spellings[plain(given) or given] or DOMAIN.name
             first = rows[name].setdefault(sheet.year(row, year), row)
             if first.cells != row.cells:
                 raise FileError(path, f"lines {first.line} and {row.line} are for the same year and differ; keep one")
         return cls(sheet, dict(rows))
 
-    def values(self, given: str | None, side: Side, months: tuple[int, ...]) -> "Column | None":
+    def values(self, given: str | None, side: Role, months: tuple[int, ...]) -> "Column | None":
         """One side's values: the column given, the months' total, the one named for it, or the only one."""
         if not given and (season := self._season(months)):
             return season
@@ -78,7 +84,7 @@ class YearTable:
         shares: Floats = values / totals[:, None]
         return shares
 
-    def lacks(self, side: Side) -> FileError:
+    def lacks(self, side: Role) -> FileError:
         held = ", ".join(self.sheet.header)
         return FileError(
             self.sheet.path, f"none of its columns ({held}) is called {side}; name one with --{side}-field"
@@ -147,13 +153,21 @@ class YearTable:
 
         return Column(self, "rain", total)
 
+    def _has_serials(self, column: int) -> bool:
+        """Whether every cell is a spreadsheet's number for a day of its row's year."""
+        cells = [(year, self.sheet.text(row, column)) for rows in self.rows.values() for year, row in rows.items()]
+        filled = [(year, text) for year, text in cells if not is_gap(text)]
+        return len(filled) > 1 and all(
+            re.fullmatch(r"\d{5}", text) and (_SERIAL_ZERO + timedelta(int(text))).year == year for year, text in filled
+        )
+
     def _kind(self, column: int) -> Kind:
         name = self.sheet.header[column]
         if "%" in name or _words(name) & {"lpa", "pct", "percent"}:
             if "depart" in name.lower() or "anom" in name.lower():
                 return "value"
             return "percent"
-        if self.sheet.has_dates(column):
+        if self.sheet.has_dates(column) or self._has_serials(column):
             return "date"
         return "rain" if _words(name) & {"mm", "rain", "rainfall"} else "value"
 

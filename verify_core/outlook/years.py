@@ -48,8 +48,7 @@ def table_pairs(forecast: Path | None, observed: Path, choice: TableChoice) -> I
     seen = truth.values(choice.observed_column, "observed", months)
     if seen is None:
         raise truth.lacks("observed")
-    names = _regions(issued or truth, truth, choice.regions)
-    for own, region in names:
+    for own, region in _regions(issued or truth, truth, choice.regions):
         yield _pairs(issued, seen, own, region, months, choice)
 
 
