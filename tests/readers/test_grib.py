@@ -14,8 +14,10 @@ from verify_core.errors import FileError, InputError, ShortFileError
 from verify_core.readers.formats import scan
 from verify_core.readers.grib_messages import headers
 from verify_core.readers.records import Request
+from verify_core.windows import Window
 
 CYCLE = utc("2025-07-01T00")
+A_MONTH = {"indicatorOfUnitForTimeRange": 3, "lengthOfTimeRange": 1}
 
 
 def total(tmp_path, messages, window, **reading):
@@ -81,6 +83,45 @@ def test_units_of_time(tmp_path, edition, unit, count):
     if edition == 2:
         keys = {"indicatorOfUnitOfTimeRange": unit, "forecastTime": count, "lengthOfTimeRange": 6}
     assert total(tmp_path, [recoded(grib(3, CYCLE, 0, 6, edition=edition), **keys)], (6, 12)).mean() == 3
+
+
+@pytest.mark.parametrize(
+    ("edition", "keys"),
+    [
+        (1, {"unitOfTimeRange": 3, "P1": 1, "P2": 2}),
+        (2, {"indicatorOfUnitOfTimeRange": 3, "forecastTime": 1} | A_MONTH),
+        (2, {"forecastTime": 744} | A_MONTH),
+    ],
+)
+def test_months_are_calendar_months(tmp_path, edition, keys):
+    (record,) = scan(put(tmp_path / "f", recoded(grib(3, CYCLE, 0, 6, edition=edition), **keys)), Request())
+    assert (record.start, record.end) == (utc("2025-08-01"), utc("2025-09-01"))
+
+
+def test_means_of_daily_totals_are_rates_over_their_months(tmp_path):
+    keys = {"centre": 98, "table2Version": 128, "indicatorOfParameter": 228, "timeRangeIndicator": 130, "P1": 24}
+    months = [utc("2025-07-01"), utc("2025-08-01")]
+    path = put(tmp_path / "f", b"".join(recoded(grib(0.002, month, 0, 24, edition=1), **keys) for month in months))
+    np.testing.assert_allclose(values_of(path, Window(*months)), 62, rtol=1e-5)
+
+
+def test_a_climatological_mean_is_listed_but_is_not_the_quantity(tmp_path):
+    normal = recoded(grib(1, CYCLE, 0, 6, edition=1), timeRangeIndicator=51)
+    found = scan(put(tmp_path / "f", normal + grib(1, CYCLE, 0, 6, edition=1)), Request())
+    assert [record.quantity for record in found] == [None, "rain"]
+
+
+def test_a_pair_of_perturbations_with_one_number_is_two_members(tmp_path):
+    keys = {"productDefinitionTemplateNumber": 11, "perturbationNumber": 1}
+    pair = [grib(kind, CYCLE, 0, 6, keys=keys | {"typeOfEnsembleForecast": kind}) for kind in (2, 3)]
+    assert [record.member for record in scan(put(tmp_path / "f", b"".join(pair)), Request())] == ["n1", "1"]
+
+
+def test_a_bulletins_heading_may_say_7777(tmp_path):
+    bulletins = [
+        b"\1\r\r\n07777\r\r\nHEPA98 DEMS 010000\r\r\n" + grib(1, CYCLE, n, n + 6) + b"\r\r\n\3" for n in (0, 6)
+    ]
+    assert total(tmp_path, bulletins, (0, 12)).mean() == 2
 
 
 def test_a_grid_across_greenwich(tmp_path):

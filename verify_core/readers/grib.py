@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +16,13 @@ from verify_core.readers.grib_grids import Geometry, geometry, has_grid_winds
 from verify_core.readers.grib_levels import number_in
 from verify_core.readers.grib_messages import Message, headers
 from verify_core.readers.grib_parameters import Parameter, parameter_of
+from verify_core.readers.grib_times import cycle_of, period_of
 from verify_core.readers.limits import check_points
-from verify_core.readers.months import add_months
-from verify_core.readers.records import Decoded, Record, Request, Statistic
+from verify_core.readers.records import Decoded, Record, Request
 
 # ecCodes marks gaps with 9999 unless told otherwise, and 9999 can be a true value.
 _GAP = 2.0**120
+_NEGATIVELY_PERTURBED = 2
 
 _parameters: dict[bytes | None, Parameter] = {}
 _geometries: dict[str, Geometry] = {}
@@ -53,7 +53,9 @@ class _Field:
             if number_in(handle, "bitmapPresent") or number_in(handle, "missingValueManagementUsed"):
                 values[values == _GAP] = np.nan
             quantum = 0.0
-            if number_in(handle, "bitsPerValue") and "ieee" not in eccodes.codes_get(handle, "packingType"):
+            # In complex packing the bits are those of the groups' references, which may need none.
+            varies = number_in(handle, "bitsPerValue") or number_in(handle, "numberOfGroupsOfDataValues")
+            if varies and "ieee" not in eccodes.codes_get(handle, "packingType"):
                 binary, decimal = number_in(handle, "binaryScaleFactor"), number_in(handle, "decimalScaleFactor")
                 quantum = 2.0**binary / 10.0**decimal
             return Decoded(layout.arrange(values), quantum)
@@ -97,9 +99,8 @@ def _opened(message: Message, content: bytes = b"") -> Iterator[Any]:
 
 def _record(message: Message, handle: Any, parameter: Parameter) -> Record:
     check_points(number_in(handle, "numberOfDataPoints"))
-    date, time = number_in(handle, "dataDate"), number_in(handle, "dataTime")
-    cycle = datetime(date // 10000, date // 100 % 100, date % 100, time // 100, time % 100, tzinfo=UTC)
-    statistic, start, end = _period(handle, parameter, cycle)
+    cycle = cycle_of(handle)
+    statistic, start, end = period_of(handle, parameter, cycle)
     grid_key = eccodes.codes_get_string(handle, "md5GridSection")
     return Record(
         _Field(message, grid_key),
@@ -117,29 +118,11 @@ def _record(message: Message, handle: Any, parameter: Parameter) -> Record:
     )
 
 
-def _period(handle: Any, parameter: Parameter, cycle: datetime) -> tuple[Statistic | None, datetime | None, datetime]:
-    statistic = parameter.statistic
-    if number_in(handle, "edition") == 1 and (month := number_in(handle, "verifyingMonth")):
-        # A seasonal forecast's monthly mean is coded as an instant at the month's end.
-        start = datetime(month // 100, month % 100, 1, tzinfo=UTC)
-        return "mean" if statistic == "instant" else statistic, start, add_months(start, 1)
-    eccodes.codes_set_string(handle, "stepUnits", "m")
-    first, last = (cycle + timedelta(minutes=number_in(handle, key)) for key in ("startStep", "endStep"))
-    if last < first:
-        raise ValueError("its period ends before it starts")
-    if first < last:
-        return None if statistic == "instant" else statistic, first, last
-    if statistic == "instant" or (last == cycle and statistic not in ("max", "min")):
-        return statistic, first, last
-    # A period coded as an instant. ECMWF's sums run from the cycle, and some of its extremes name their hours.
-    if parameter.hours and last > cycle:
-        return statistic, max(cycle, last - timedelta(hours=parameter.hours)), last
-    return statistic, cycle if parameter.since_cycle else None, last
-
-
 def _member(handle: Any) -> str:
     if not eccodes.codes_is_defined(handle, "perturbationNumber"):
         return ""
     number = number_in(handle, "perturbationNumber")
+    if number and number_in(handle, "typeOfEnsembleForecast") == _NEGATIVELY_PERTURBED:
+        return f"n{number}"  # Its positive twin may have the same number.
     # In GRIB1, ECMWF gives its single forecast a number too.
     return str(number) if number or number_in(handle, "numberOfForecastsInEnsemble") else ""

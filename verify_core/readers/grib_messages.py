@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from verify_core.errors import FileError, ShortFileError
+from verify_core.readers.binaries import holds_an_end
 
 Span = tuple[int, int]
 Wanted = Callable[[bytes | None], bool]
@@ -108,7 +109,7 @@ def _next_message(stream: _Blocks, path: Path, offset: int, number: int) -> int 
         raise ShortFileError(path, f"the file is truncated at the start of GRIB message {number + 1}")
     lengths = (int.from_bytes(ahead[4:7]), int.from_bytes(ahead[8:16]))
     headless = any(between[length - 4 : length] == _END for length in lengths if length)
-    if headless or len(between) == _SEARCH_BYTES or (found and _END in between):
+    if headless or len(between) == _SEARCH_BYTES or (found and holds_an_end(between)):
         raise FileError(path, f"what follows byte {offset} is not a GRIB message; the file is damaged")
     return offset + len(between) if found else None
 
@@ -167,7 +168,7 @@ def _grib2_kind(indicator: bytes, identification: bytes, product: bytes) -> byte
     if template not in _PROCESS_AT:
         return None
     at = _PROCESS_AT[template]
-    process = product[at : at + 1] if at else b""
+    process = product[at - 5 : at - 4] + product[at : at + 1] if at else b""  # With the number of time ranges.
     derived = product[34:35] if template in (2, 12) else b""  # An ensemble's mean or its spread.
     return b"2" + indicator[6:7] + identification[5:11] + product[7:12] + product[22:34] + derived + process
 
