@@ -21,7 +21,7 @@ from verify_core.matching.members import as_members
 from verify_core.matching.pairing import verification_grid
 from verify_core.matching.patterns import SourceFile
 from verify_core.matching.reading import Reading
-from verify_core.matching.timing import as_imd_days, refuse_running_totals, with_periods
+from verify_core.matching.timing import as_imd_days, may_last, refuse_running_totals, with_periods
 from verify_core.readers.formats import format_of
 from verify_core.readers.records import Record
 from verify_core.units import conversion, rain_factor
@@ -227,6 +227,7 @@ def _timed(
         lengths = set()  # One of a series of hours need not be what a lone field stands for.
     lone_hours = choice.hours or max(lengths, default=0) or 24
     lone = len(ends) == 1 and not any(record.running and record.cycle for record in records)
+    lone = lone and may_last(records, lone_hours)
     if lone and reading.accumulation is None and (choice.hours or lengths or _all_stamps(others)):
         reading = replace(reading, accumulation=lone_hours)
     return with_periods(records, variable, reading, lone_hours=lone_hours)

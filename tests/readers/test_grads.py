@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from tests.readers.support import only, quantities, records, stack, values
 from tests.support.files import LATS, LONS, LOPSIDED, imd_rain, put, utc
 from tests.support.reading import values_of
-from verify_core.errors import FileError, ShortFileError
+from verify_core.errors import FileError, NotArrivedError, ShortFileError
 from verify_core.readers.formats import companions
 from verify_core.windows import Window
 
@@ -78,6 +78,13 @@ def test_a_template_passes_over_absent_files_and_names_its_companions(tmp_path):
     assert [f"{record.end:%d %H}" for record in found] == ["30 00", "30 12", "02 00", "02 12"]
     np.testing.assert_allclose(values(found[3]), MAPS[2], rtol=1e-6)
     assert (companions(path), companions(files[0])) == (files, [])
+
+
+def test_the_only_file_of_a_template_lasts_one_step(tmp_path):
+    path = control(tmp_path, dset="^r%h2.bin", options="template")
+    put(tmp_path / "r03.bin", packed(MAPS[:3]))
+    with pytest.raises(NotArrivedError, match="lacks 2025-06-30T03 to 2025-06-30T21"):
+        values_of(path, Window.ending(utc("2025-07-01T03"), 24))
 
 
 def test_the_digest_follows_the_binary_and_the_descriptor(tmp_path):

@@ -51,6 +51,8 @@ def test_rain_adds_its_parts_and_buckets_from_the_start(tmp_path):
     for hours in [(0, 3), (3, 27)]:
         np.testing.assert_allclose(values_of(path, hours, cycle=CYCLE), 6 * LOPSIDED + 5 + 6 + 2 * (7 + 8))
     assert [(record.start, record.running) for record in records(arwpost(tmp_path), "rain")] == [(None, True)] * 2
+    with pytest.raises(FileError, match="no attribute BUCKET_MM"):
+        values(records(arwpost(tmp_path), "rain")[0])
     with pytest.raises(FileError, match="rain is incomplete"):
         records(arwpost(tmp_path, ["RAINC"], CU_PHYSICS=1), "rain")
     with pytest.raises(FileError, match="I_RAINC, which counts the buckets"):

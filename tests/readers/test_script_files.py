@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 from tests.support.commands import call, score
-from tests.support.files import HOUR, LATS, LONS, LOPSIDED, aged, grib, imd_rain, put, utc, weather
-from verify_core.errors import InputError
+from tests.support.files import HOUR, LATS, LONS, LOPSIDED, aged, grib, imd_rain, netcdf, put, utc, weather
+from verify_core.errors import InputError, NotArrivedError
 from verify_core.matching.building import build
 from verify_core.matching.patterns import Pattern
 from verify_core.matching.reading import Reading
@@ -143,3 +143,50 @@ def test_times_in_attributes(tmp_path):
 def test_a_year_in_any_name_dates_a_binary_of_that_years_size(tmp_path):
     put(tmp_path / "2025.GRD", imd_rain(np.arange(365)[:, None, None] / 10, (31, 31)))
     assert np.unique(read(tmp_path, "*.GRD", variable="tmin", format="imd-tmin-1.0")) == pytest.approx([18.2])
+
+
+@pytest.mark.parametrize(
+    ("file", "said", "hours"),
+    [
+        ("f.nc", {"name": "precip_3h"}, 3),
+        ("f.nc", {"name": "APCP_06"}, 6),
+        ("f.nc", {"units": "mm/3hr"}, 3),
+        ("f.nc", {"long_name": "Rain in the past 12 hours"}, 12),
+        ("f.nc", {"long_name": "3-hourly accumulated total precipitation"}, 3),
+        ("f.nc", {"notes": {"frequency": "1hr"}}, 1),
+        ("f.nc", {"notes": {"time_coverage_resolution": "PT30M"}}, 0.5),
+        ("rain_hourly_20240702.nc", {}, 1),
+        ("f.nc", {}, 24),
+        ("rain_03h.nc", {"name": "precip_24h", "units": "mm/hr"}, 24),
+        ("f.nc", {"long_name": "12 h forecast of rain"}, 24),
+        ("f.nc", {"long_name": "Daily rain", "notes": {"title": "Sums of half-hourly estimates"}}, 24),
+    ],
+)
+def test_a_lone_stamp_lasts_as_long_as_its_file_says(tmp_path, file, said, hours):
+    saved(tmp_path / file, STEPS[0], [END], **said)
+    if hours == 24:
+        assert np.shape(read(tmp_path, file)) == (4, 5)
+    else:
+        with pytest.raises(NotArrivedError, match="lacks 2025-07-01T03"):
+            read(tmp_path, file)
+        assert read(tmp_path, file, Window.ending(DAY.end, hours)) == STEPS[0].tolist()
+        assert np.shape(read(tmp_path, file, accumulation=24)) == (4, 5)
+
+
+def test_score_does_not_stretch_a_short_step_over_the_other_sides_day(tmp_path):
+    observed = netcdf(tmp_path / "o.nc", LOPSIDED, [DAY.end], hours=24)
+    named = netcdf(tmp_path / "named.nc", LOPSIDED, [DAY.end], name="precip_3h")
+    young = netcdf(tmp_path / "young.nc", LOPSIDED, [DAY.end], cycle=DAY.end - 3 * HOUR)
+    for forecast in (named, young):
+        result = call("score", "--forecast", forecast, "--observed", observed)
+        assert (result.code, "no window is common" in result.err) == (1, True)
+
+
+def test_overlapping_totals_named_for_their_hours_are_not_added(tmp_path):
+    saved(tmp_path / "f.nc", STEPS, STAMPS, "precip_24h")
+    assert read(tmp_path, "f.nc") == STEPS[-1].tolist()
+
+
+def test_a_word_left_from_before_summing_does_not_shorten_a_series_of_days(tmp_path):
+    saved(tmp_path / "hourly.nc", STEPS[:2], ["2025-07-01T03", END], notes={"frequency": "1hr"})
+    assert read(tmp_path, "hourly.nc") == STEPS[1].tolist()

@@ -51,6 +51,16 @@ def test_part_of_the_rain_is_refused(tmp_path, fields, attributes, cause):
         records(wrfout(tmp_path / "a", [3], fields, **attributes), "rain")
 
 
+def test_buckets_of_no_stated_size_matter_only_once_one_is_full(tmp_path):
+    path = wrfout(tmp_path / "a", [3, 6], maps(RAINC=[1.0, 1.0], RAINNC=[2.0, 2.0], I_RAINNC=[0, 1]))
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset.delncattr("BUCKET_MM")
+    early, late = records(path, "rain")
+    assert values(early).mean() == 3
+    with pytest.raises(FileError, match="no attribute BUCKET_MM"):
+        values(late)
+
+
 def test_the_totals_of_a_nest_that_has_moved_are_not_differenced(tmp_path):
     lons = np.meshgrid(LONS, LATS)[0]
     fields = maps(RAINC=[0.0, 0.0], RAINNC=[LOPSIDED, 2 * LOPSIDED], XLONG=[lons, lons + 1])

@@ -37,8 +37,9 @@ def with_periods(
 ) -> list[Record]:
     """Give every record a start and an end.
 
-    Unless `reading` says otherwise, an amount covers the spacing of the stamps and ends at its own.
-    `spacing` is that of the source's other files. A lone stamp is taken to cover `lone_hours`.
+    Unless `reading` says otherwise, an amount ends at its stamp, and lasts as long as its file says or else
+    as the spacing of the stamps. `spacing` is that of the source's other files. A lone stamp is taken to cover
+    `lone_hours`, but never a time before its cycle.
     """
     for record in records:
         if record.end is None:
@@ -66,12 +67,19 @@ def with_periods(
     return settled
 
 
+def may_last(records: Sequence[Record], hours: float) -> bool:
+    """Whether nothing in the files speaks against taking a lone stamp to cover these hours."""
+    length = hours * HOUR
+    early = any(record.cycle and record.end and record.end - length < record.cycle < record.end for record in records)
+    return not early and all(record.length in (None, length) for record in records)
+
+
 def as_imd_days(records: Sequence[Record], variable: Variable) -> list[Record]:
     """Bare midnights as the dates of IMD's days. Empty unless all the records are such."""
     if variable.name not in ("rain", "tmax", "tmin") or any(record.start for record in records):
         return []
     stamps = [record.end for record in records if record.end and record.quantity == variable.name]
-    if len(stamps) < len(records) or not are_dates(stamps):
+    if len(stamps) < len(records) or not are_dates(stamps) or any(r.length not in (None, DAY) for r in records):
         return []
     days = (day_of(variable.name, stamp) for stamp in stamps)
     return [replace(record, start=start, end=end) for record, (start, end) in zip(records, days, strict=True)]
@@ -120,16 +128,25 @@ def _starts(
     if reading.accumulation == "step" and cycle and ends:
         return _steps([cycle, *ends])
     # The least gap and not the one before, so that a missing file is not taken for a longer period.
-    length = min([*gaps, *filter(None, [spacing])], default=None)
-    # Nobody keeps totals of two to four days; such stamps are days with others missing between them.
-    if length is None or (length in (2 * DAY, 3 * DAY, 4 * DAY) and lone_hours <= 24):
-        length = DAY if length else (lone_hours or 24) * HOUR
-        _log.warning(
-            "%s does not say how long its periods last; taken as %g h (`accumulation` sets this)",
-            series[0].path,
-            length / HOUR,
-        )
+    least = min([*gaps, *filter(None, [spacing])], default=None)
+    lone = (lone_hours or 24) * HOUR
+    length = _length(series, least, min(lone, ends[0] - cycle) if cycle and ends and not least else lone)
     return {end: end - length for end in ends}
+
+
+def _length(series: list[Record], spacing: timedelta | None, lone: timedelta) -> timedelta:
+    """With a warning, unless the spacing of the stamps or the window bears it out."""
+    stated = {record.length for record in series}
+    if len(stated) == 1 and (length := stated.pop()):
+        doubt = "" if length == (spacing or lone) else "has no time bounds, but names a period"
+    # Nobody keeps totals of two to four days; such stamps are days with others missing between them.
+    elif spacing is None or (spacing in (2 * DAY, 3 * DAY, 4 * DAY) and lone <= DAY):
+        length, doubt = DAY if spacing else lone, "does not say how long its periods last"
+    else:
+        length, doubt = spacing, ""
+    if doubt:
+        _log.warning("%s %s; taken as %g h (`accumulation` sets this)", series[0].path, doubt, length / HOUR)
+    return length
 
 
 def _steps(times: list[datetime]) -> dict[datetime | None, datetime]:

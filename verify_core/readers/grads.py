@@ -21,8 +21,9 @@ from verify_core.readers.grads_grids import key_of, layout
 from verify_core.readers.months import Lead, add_months
 from verify_core.readers.quantities import EXTREMES, Level
 from verify_core.readers.records import Decoded, Record, Request
+from verify_core.readers.stated_periods import stated_length
 from verify_core.readers.usual_names import Meaning, meaning_of
-from verify_core.readers.wrf_rain import TOTALS, rain_parts, with_buckets
+from verify_core.readers.wrf_rain import TOTALS, rain_parts, total_of, with_buckets
 from verify_core.windows import DAY
 
 _UNDEF_TOLERANCE = 1e-5
@@ -72,11 +73,14 @@ class _Map:
         return f"it seems to need OPTIONS {'little' if self.dtype[0] == '>' else 'big'}_endian"
 
 
+_Terms = tuple[tuple[_Map, float | None], ...]
+
+
 @dataclass(frozen=True)
 class _Total:
     """The weighted sum of maps on one grid."""
 
-    terms: tuple[tuple[_Map, float], ...]
+    terms: _Terms
 
     @property
     def path(self) -> Path:
@@ -89,7 +93,10 @@ class _Total:
         return fingerprint([(part.digest(), weight) for part, weight in self.terms])
 
     def decode(self) -> Decoded:
-        return Decoded(np.sum([weight * part.decode().values.astype(float) for part, weight in self.terms], axis=0))
+        try:
+            return Decoded(total_of((part.decode().values, weight) for part, weight in self.terms))
+        except ValueError as error:
+            raise FileError(self.path, str(error)) from None
 
 
 def scan(path: Path, request: Request) -> list[Record]:
@@ -151,23 +158,28 @@ def _described(descriptor: Descriptor, binary: Binary, variable: Variable, meani
     projection = descriptor.projection
     # ARWpost writes lcc, which stands for true winds, though the model's own follow the grid.
     along = variable.name in grads_wrf.ALONG_THE_GRID if wrf else bool(projection and projection.grid_winds)
+    units = stated[1] or stated[2] if stated else usual if _is_imd(descriptor, binary, meaning) else None
+    # The step of a single time is often a dummy. That of several counts though only one file is there yet.
+    step = descriptor.step.length if len(descriptor.times) > 1 and descriptor.step.length < DAY else None
+    length = stated_length(variable.name, units, variable.words) or step or None
     return Record(
         first,
         meaning.name,
         meaning.quantity,
         first.grid_key,
-        stated[1] or stated[2] if stated else usual if _is_imd(descriptor, binary, meaning) else None,
+        units,
         EXTREMES.get(meaning.quantity),
         cycle=grads_wrf.simulation_start(descriptor),
         grid_relative=meaning.wind and along and bool(projection),
         rank=meaning.rank,
         running=wrf and variable.name in TOTALS,
+        length=length if meaning.quantity == "rain" else None,
     )
 
 
 def _wrf_rain(
     descriptor: Descriptor, maps: list[tuple[Variable, Meaning, _Map]], request: Request
-) -> Iterator[tuple[Variable, Meaning, tuple[tuple[_Map, float], ...]]]:
+) -> Iterator[tuple[Variable, Meaning, _Terms]]:
     held = {variable.name: first for variable, _, first in maps}
     parts = rain_parts(held, descriptor.attribute, needed="rain" in (request.wanted or ()))
     meaning = Meaning("+".join(parts), "rain")

@@ -15,7 +15,13 @@ from verify_core.readers.limits import check_points, check_records
 from verify_core.readers.netcdf_coordinates import Coordinates, Position
 from verify_core.readers.netcdf_files import check_length, opened
 from verify_core.readers.netcdf_grids import Axes, axes_of
-from verify_core.readers.netcdf_habits import is_imd_temperature, may_be_dated, with_met_times, with_usual_period
+from verify_core.readers.netcdf_habits import (
+    is_imd_temperature,
+    length_of,
+    may_be_dated,
+    with_met_times,
+    with_usual_period,
+)
 from verify_core.readers.netcdf_levels import vertical_of
 from verify_core.readers.netcdf_quantities import is_along_grid, meaning_at, statistic_of, units_of
 from verify_core.readers.netcdf_values import is_numeric, unpack
@@ -94,7 +100,8 @@ def _records(path: Path, dataset: Any, variable: Any, request: Request) -> Itera
         return
     coordinates = Coordinates(dataset, variable, dimensions)
     positions = [dict(zip(dimensions, i, strict=True)) for i in np.ndindex(*(sizes[name] for name in dimensions))]
-    dates = imd_days.are_dates([stamp for position in positions if (stamp := coordinates.stamp(position))])
+    stamps = {stamp for position in positions if (stamp := coordinates.stamp(position))}
+    dates = imd_days.are_dates(list(stamps))
     grid_key = axes.key(dataset)
     for index, meaning in chosen.items():
         _refuse_unknown_dimensions(dataset, meaning, coordinates.others, request)
@@ -111,6 +118,8 @@ def _records(path: Path, dataset: Any, variable: Any, request: Request) -> Itera
             rank=meaning.rank,
             date_only=dates and may_be_dated(meaning.quantity, dataset, variable, axes),
         )
+        if meaning.quantity == "rain":
+            like = replace(like, length=length_of(like, dataset, variable, lone=len(stamps) < 2))
         for position in positions:
             name = meaning.name + "".join(_label(dataset, other, position[other]) for other in coordinates.others)
             record = _timed(replace(like, name=name), coordinates, position)

@@ -10,6 +10,7 @@ from verify_core.readers.netcdf_files import attribute
 from verify_core.readers.netcdf_grids import Axes
 from verify_core.readers.quantities import EXTREMES
 from verify_core.readers.records import Record
+from verify_core.readers.stated_periods import cadence, stated_length
 from verify_core.windows import DAY, HOUR
 
 _SINCE_THE_START = re.compile(
@@ -65,6 +66,16 @@ def with_usual_period(record: Record, dataset: Any, variable: Any, *, dates: boo
     if record.quantity in EXTREMES and (found := re.fullmatch(r"m[xn]2t(\d+)", variable.name)):
         return replace(record, start=stamp - int(found[1]) * HOUR)
     return record
+
+
+def length_of(record: Record, dataset: Any, variable: Any, *, lone: bool) -> timedelta | None:
+    """How long rain with no bounds is said to last. What is said of the whole file counts only for a `lone` time."""
+    words = attribute(variable, "long_name")
+    if (stated := stated_length(variable.name, record.units, words)) or not lone:
+        return stated
+    notes = [attribute(dataset, name) for name in ("title", "frequency", "time_coverage_resolution")]
+    steps = [attribute(other, "delta_t") for other in dataset.variables.values()]
+    return cadence([words, record.path.name, *notes, *steps])
 
 
 def _is_from_imd_pune(dataset: Any) -> bool:

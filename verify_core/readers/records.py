@@ -1,7 +1,7 @@
 """What every reader returns."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Literal, Protocol, runtime_checkable
 
@@ -67,6 +67,8 @@ class Record:
     """Of a file's candidates for one quantity, only those with the lowest rank keep it."""
     running: bool = False
     """True for an amount with no bounds that its description says is the total since the forecast began."""
+    length: timedelta | None = None
+    """For an amount with no bounds, how long its name or description says that it lasts."""
     date_only: bool = False
     """True if the file gives a date with no hour, which is likely to stand for IMD's day of that date."""
 

@@ -21,14 +21,13 @@ from verify_core.readers.netcdf_values import is_numeric, unpack
 from verify_core.readers.quantities import EXTREMES, Level
 from verify_core.readers.records import Decoded, Record, Request, Statistic
 from verify_core.readers.wrf_grids import PLANE, centres
+from verify_core.readers.wrf_rain import TOTALS, rain_parts, total_of, with_buckets
 from verify_core.readers.wrf_times import extremes_start, frame_times, simulation_start
 
 LEVELS = (1000, 925, 850, 700, 600, 500, 400, 300, 250, 200, 150, 100)
 """Those that are listed. Any other can be asked for."""
 
 _QUANTITIES = {"T2": "t2m", "U10": "u10", "V10": "v10", "T2MAX": "tmax", "T2MIN": "tmin", "SST": "sst"}
-_RAINS = ("RAINC", "RAINNC", "RAINSH")
-_OTHER_TOTALS = ("SNOWNC", "GRAUPELNC", "HAILNC")
 _UNITS = {"z": "m2 s-2", "t": "K", "rh": "%", "u": "m s-1", "v": "m s-1", "QVAPOR": "kg kg-1"}
 _MOST_VALUES_IN_A_FRAME = 10**9
 _BAND_VALUES = 40_000_000
@@ -89,7 +88,7 @@ def records(path: Path, dataset: Any, request: Request) -> Iterator[Record]:
     key_of = cache(lambda frame: fingerprint(*centres(dataset, frame)))
     for field in fields:
         if field.method == "total":
-            _bucket(dataset, field.variables)
+            _weights(dataset, field)
         static = field.method == "stored" and dataset[field.name].ndim == 2 and len(frames) > 1
         for frame, end in enumerate([None] if static else frames):
             statistic: Statistic = "sum" if field.method == "total" else EXTREMES.get(field.quantity, "instant")
@@ -116,11 +115,8 @@ def records(path: Path, dataset: Any, request: Request) -> Iterator[Record]:
 
 def _fields(dataset: Any, request: Request) -> Iterator[_Field]:
     held = dataset.variables.keys()
-    rains = tuple(name for name in _RAINS if name in held)
-    if rains and _has_all_rain(dataset, rains):
+    if rains := rain_parts(held, partial(attribute, dataset), needed="rain" in (request.wanted or ())):
         yield _Field("+".join(rains), "rain", "mm", "total", rains)
-    elif rains and request.wanted and "rain" in request.wanted:
-        raise ValueError(f"its rain is incomplete: of {', '.join(_RAINS)} it has only {' and '.join(rains)}")
     if held >= set(wrf_atmosphere.NEEDS["z"]):
         yield _Field("mslp", "mslp", "Pa", "mslp")
     if held >= {"Q2", "T2", "PSFC"}:
@@ -135,8 +131,8 @@ def _fields(dataset: Any, request: Request) -> Iterator[_Field]:
         if variable.dimensions[-2:] != PLANE or not is_numeric(variable) or name.startswith(("XLAT", "XLONG")):
             continue
         others = [dimension for dimension in variable.dimensions[:-2] if not _is_frames(dimension)]
-        if name in (*_RAINS, *_OTHER_TOTALS):
-            if (name,) != rains or not _has_all_rain(dataset, rains):
+        if name in TOTALS:
+            if (name,) != rains:
                 yield _Field(name, None, "mm", "total", (name,))
         elif others == ["bottom_top"]:
             yield _Field(f"{name}_lowest", None, units_of(variable), "lowest", (name,))
@@ -148,20 +144,8 @@ def _is_frames(dimension: str) -> bool:
     return dimension.lower() in ("time", "times", "xtime")
 
 
-def _has_all_rain(dataset: Any, rains: tuple[str, ...]) -> bool:
-    """A part may be absent only if its scheme was off. Old versions have neither RAINSH nor its switch."""
-    convective = "RAINC" in rains or attribute(dataset, "CU_PHYSICS") == "0"
-    shallow = "RAINSH" in rains or attribute(dataset, "SHCU_PHYSICS") in ("", "0")
-    return "RAINNC" in rains and convective and shallow
-
-
-def _bucket(dataset: Any, totals: tuple[str, ...]) -> float:
-    """The millimetres that each count of I_RAINC and I_RAINNC stands for, or 0."""
-    bucket = max(float(attribute(dataset, "BUCKET_MM") or 0), 0)
-    for name in totals:
-        if bucket and name in ("RAINC", "RAINNC") and f"I_{name}" not in dataset.variables:
-            raise ValueError(f"BUCKET_MM is {bucket:g}, but I_{name}, which counts the buckets, is not in it")
-    return bucket
+def _weights(dataset: Any, field: _Field) -> dict[str, float | None]:
+    return with_buckets(field.variables, dataset.variables, partial(attribute, dataset))
 
 
 def _read(dataset: Any, frame: int, name: str, *, lowest: bool = False, rows: slice = _ALL) -> Floats:
@@ -190,11 +174,7 @@ def _from_columns(dataset: Any, field: _Field, frame: int) -> Iterator[Floats]:
 def _values(dataset: Any, field: _Field, frame: int) -> Floats:
     read = partial(_read, dataset, frame)
     if field.method == "total":
-        bucket = _bucket(dataset, field.variables)
-        parts: list[Floats] = [read(name).astype(np.float64) for name in field.variables]
-        parts += [bucket * read(f"I_{name}") for name in field.variables if bucket and name in ("RAINC", "RAINNC")]
-        total: Floats = np.sum(parts, axis=0)
-        return total
+        return total_of((read(name), weight) for name, weight in _weights(dataset, field).items())
     if field.method in ("level", "mslp"):
         return np.concatenate(list(_from_columns(dataset, field, frame)))
     if field.method == "rh2m":

@@ -1,0 +1,46 @@
+"""How long an amount of rain lasts, where a file has no time bounds but its words say so."""
+
+import re
+from collections.abc import Iterable
+from datetime import timedelta
+
+from verify_core.windows import DAY, HOUR
+
+_HOURS = r"(?<![\d.+-])(\d\d?)[ -]?h(?:ou)?r?s?"
+_IN_A_NAME = re.compile(r"[a-z_]+?(\d\d?)h(?:rs?)?(?:_\w+)?|apcp_(\d\d)")
+_IN_UNITS = re.compile(r"(?:/|per) ?\(?(\d\d?) ?h")
+# "12 h forecast" is a lead, and "0-6 hour" may be either.
+_IN_WORDS = re.compile(rf"{_HOURS}(?:ly)? (?:accum|total|precip|rain)|(?:past|last|previous|preceding) {_HOURS}\b")
+_CADENCES = (
+    (re.compile(r"half.?hourly|\bhhr\b"), HOUR / 2),
+    (re.compile(r"(?<!\d)(\d\d?).?hourly|^(?:pt)?(\d\d?) ?h(?:ou)?r?s?$|^0000-00-00 (\d\d):00:00$"), HOUR),
+    (re.compile(r"^(?:pt)?(\d\d) ?m(?:in\w*)?$"), HOUR / 60),
+    (re.compile(r"hourly"), HOUR),
+)
+
+
+def stated_length(name: str, units: str | None, words: str) -> timedelta | None:
+    """From a name like precip_3h, units like mm/3h, or a description like '3-hour accumulated rain'."""
+    matches = (_IN_A_NAME.fullmatch(name.lower()), _IN_UNITS.search(units or ""), _IN_WORDS.search(words.lower()))
+    lengths = (_number(found) * HOUR for found in matches if found)
+    return next(filter(_divides_a_day, lengths), None)
+
+
+def cadence(texts: Iterable[str]) -> timedelta | None:
+    """From texts like '3-hourly' or 'PT30M'. These outlast summing, so any word of days goes before them."""
+    lower = [text.lower() for text in texts]
+    if any(re.search(r"da(?:y|ily)|month|24", re.sub(r"\d{3,}|/ ?day", "", text)) for text in lower):
+        return None
+    for pattern, unit in _CADENCES:
+        for found in filter(None, map(pattern.search, lower)):
+            if _divides_a_day(length := _number(found) * unit):
+                return length
+    return None
+
+
+def _number(found: re.Match[str]) -> int:
+    return int(next(filter(None, found.groups()), 1))
+
+
+def _divides_a_day(length: timedelta) -> bool:
+    return bool(length) and not DAY % length
