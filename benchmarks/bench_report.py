@@ -1,15 +1,11 @@
-"""How long a season's report takes: three models, ten leads and India's 41 regions on IMD's grid, all synthetic.
+"""A season's report with its PDF: three models, ten leads and India's 41 regions on IMD's grid, all synthetic."""
 
-Run `python -m benchmarks.report FOLDER` from the checkout. The results are made once and kept in the folder.
-"""
-
-import resource
-import sys
 import time
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measuring import peak_gigabytes, show
 from db.report_basis import scored_dates
 from db.series import snapshot
 from tasks.reporting import write_report
@@ -29,7 +25,6 @@ CONFIG = "".join(f'[models.{name}]\ncycles = [0]\nmax_lead_hours = 243\nfiles = 
 
 
 def main(folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
     (folder / "verify.toml").write_text(CONFIG)
     config = load_config(folder / "verify.toml")
     with snapshot(config) as connection:
@@ -43,10 +38,8 @@ def main(folder: Path) -> None:
     elapsed, used = time.perf_counter() - started, time.process_time() - used
     loaded = [first_page, *first_page.parent.glob("assets/index-*"), first_page.parent / "assets/report.css"]
     sizes = [sum(path.stat().st_size for path in paths) / 1e6 for paths in (loaded, first_page.parent.rglob("*.*"))]
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(f"{elapsed:.0f} s, with {used:.0f} s of processor time outside the database, and {memory:.1f} GB of memory")
-    print(f"first page {sizes[0]:.2f} MB; the whole folder {sizes[1]:.0f} MB")
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    show("building it", elapsed, "s", at_most=120)
+    show("processor time outside the database", used, "s")
+    show("peak memory", peak_gigabytes(), "GB")
+    show("the first page with its pictures", sizes[0], "MB", at_most=5)
+    show("the whole folder", sizes[1], "MB")

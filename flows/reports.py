@@ -8,7 +8,6 @@ from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
 
 from tasks.report_tasks import find_due_reports, issue
-from tasks.reporting import section_of
 from verify_core.config import Config
 
 
@@ -24,6 +23,6 @@ def issue_reports(config: str) -> State[Any]:
 
 def described_reports(config: Config) -> Iterator[dict[str, Any]]:
     """The deployment, unless no kind of report is wanted."""
-    if (section := section_of(config)).issue:
+    if (section := config.reports).issue:
         daily = {"cron": f"0 {section.hour} * * *", "timezone": "UTC", "slug": "daily"}
         yield {"name": "reports", "entrypoint": "flows.reports.issue_reports", "parameters": {}, "schedules": [daily]}

@@ -27,7 +27,8 @@ class FieldTables:
     day: date | None
     """That of the case page."""
     frames: dict[str, list[Any]] = field(default_factory=lambda: defaultdict(list))
-    grids: dict[tuple[Any, ...], str] = field(default_factory=dict)
+    grids: list[tuple[Any, str]] = field(default_factory=list)
+    """The labels of each series, and what it was verified on."""
     faults: dict[str, None] = field(default_factory=dict)
     _edges: dict[tuple[Any, ...], Sequence[float]] = field(default_factory=dict)
     _shown: set[tuple[Any, ...]] = field(default_factory=set)
@@ -55,7 +56,7 @@ class FieldTables:
             return
         subject, region = tuple(labels[name] for name in SUBJECT), _main_region(entry, list(pairs.values()))
         sample = PointSample(list(pairs.values()), region)
-        self.grids[subject] = sample.description
+        self.grids.append((labels, sample.description))
         parts = {"points": sample.scores()}
         if sample.size:
             if subject not in self._edges:
@@ -66,7 +67,7 @@ class FieldTables:
                 "histograms": sample.histogram(self._edges[subject]),
             }
             if entry.scoring.variable == RAIN:
-                own["quantiles"]["fit"] = sample.root_fit(own["quantiles"]["observed"].to_numpy())
+                own["scatter"]["fit"] = sample.root_fit(own["scatter"]["observed"].to_numpy())
             parts |= {
                 name: frame.assign(region=region.name, cases=len(pairs), pairs=sample.size)
                 for name, frame in own.items()

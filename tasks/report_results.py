@@ -1,7 +1,7 @@
 """Gathering all that a report shows, from one snapshot of the database."""
 
 from collections import defaultdict
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -11,10 +11,12 @@ from db.queries import Selection
 from db.report_basis import all_models, all_regions, coverage
 from db.series import find_series
 from tasks import report_facts
+from tasks.report_cards import Cards
 from tasks.report_fields import FieldTables
-from tasks.report_scores import Gatherer, joined, with_extremes
+from tasks.report_outlooks import outlook_points, outlook_scores
+from tasks.report_scores import Gatherer, joined, with_tails
+from tasks.report_storms import Storms
 from verify_core.config import Config
-from verify_core.config.reports import ReportsSection
 from verify_core.cyclones.comparing import INTENSIFICATION
 from verify_core.errors import ConfigError
 from verify_core.regions.stations import STATION, STATIONS
@@ -23,68 +25,86 @@ from verify_report.content import in_order
 from verify_report.editions import Edition
 from verify_report.labels import SUBJECT, Labeller
 from verify_report.pages.summary import preferences
-from verify_report.results import Results
+from verify_report.results import CORRECTED, Results
+from verify_report.views import held
 
 
-def gather(
-    config: Config, section: ReportsSection, connection: Connection, edition: Edition, case: date | None = None
-) -> Results:
-    borders, systems = report_facts.borders(config, section), report_facts.systems(config, section, edition)
+def gather(config: Config, connection: Connection, edition: Edition, case: date | None = None) -> Results:
     series = find_series(connection, Selection(edition.period))
     gatherer = Gatherer(config, connection, edition, _regions(connection), series)
     if case and not any(case == own.valid_date for one in gatherer.fields for own in one.units):
         raise ConfigError(f"no window of this report ends on {case}; give --case a date that has results")
-    scores, (daily, extremes) = gatherer.scores(), gatherer.days()
-    stored = all_models(connection)
-    models = list(dict.fromkeys([*config.models, *stored, *(systems["model"] if len(systems) else ())]))
-    units = {name: variable.units for name in {s.labels["variable"] for s in series} if (variable := built_in(name))}
-    units[INTENSIFICATION] = "kt"
-    label = Labeller(units | {v.variable: v.scoring.variable.units for v in config.verifications}, models)
-    daily = label(daily)
+    # The centre's own files come first, so that a fault in one is told before the long work.
+    storms, borders = Storms(gatherer), report_facts.borders(config)
+    systems, system_events = storms.systems()
+    label = _labeller(gatherer, systems)
+    scores, (daily, tails), storm_scores = gatherer.scores(), gatherer.days(), storms.scores()
+    labelled, daily = label(with_tails(scores, tails)), label(daily)
     fields = FieldTables(config, case or _wettest_day(daily))
-    cycles: dict[str, set[datetime]] = defaultdict(set)
-    methods = {}
-    for one in series:
-        cycles[one.labels["model"]].update(own.cycle for own in one.units)
-        methods[tuple(one.labels[name] for name in SUBJECT[:3])] = one.labels
     for one in gatherer.fields:
         fields.add(one)
     from_fields = {name: label(joined(frames)) for name, frames in fields.frames.items()}
     if len(maps := from_fields.get("case", pd.DataFrame())):
         panels = maps["lead"].astype(object).where(maps["side"] == "forecast", "Observed")
         from_fields["case"] = maps.assign(panel=in_order(panels, ["Observed"]))
-    usual = {"weights": "none", "grid": "observation"}
-    windows = [
-        {name: methods.get(tuple(row[n] for n in SUBJECT[:3]), usual)[name] for name in usual} | dict(row)
-        for row in coverage(connection, edition.period)
-    ]
-    covered = label(pd.DataFrame(windows))
-    grids = label(pd.DataFrame([(*key, words) for key, words in fields.grids.items()], columns=[*SUBJECT, "words"]))
-    labelled = label(with_extremes(scores, extremes))
-    mains = defaultdict(set)
-    for subject, chosen in preferences(Results(edition.first, edition.last, models, labelled)).items():
-        mains[labelled["variable"][labelled["subject"] == subject].iloc[0]].add(chosen["region"])
+    points, outlook_grids = outlook_points(gatherer)
+    grids = label(pd.DataFrame([{**labels, "words": words} for labels, words in (*fields.grids, *outlook_grids)]))
+    covered, cards, tracks = label(_coverage(gatherer)), _cards(gatherer, labelled), storms.tracks()
     return Results(
         edition.first,
         edition.last,
-        models,
+        label.models,
         scores=labelled,
         curves=label(gatherer.curves(scores)),
-        outlooks=label(gatherer.outlooks()),
-        storms=label(gatherer.storms()),
+        outlooks=label(outlook_scores(gatherer)),
+        outlook_points=label(points),
+        storms=label(storm_scores),
+        storm_years=label(storms.years(storm_scores)),
+        tracks=tracks,
         systems=label(systems),
+        system_events=label(system_events),
         daily=daily,
-        trends=label(gatherer.trends(list(scores["region"].unique()) if len(scores) else [])),
-        cards=label(gatherer.cards(mains)),
-        year_cards=label(gatherer.year_cards(mains)),
+        trends=label(gatherer.trends(scores)),
+        cards=label(cards.between_models()),
+        year_cards=label(cards.since_last_year()),
         coverage=covered,
         gaps=report_facts.gaps(config, connection, edition),
-        facts=list(report_facts.model_facts(config, section, covered, cycles)),
+        facts=list(report_facts.model_facts(config, covered, series)),
         places={row.subject: row.words for row in grids.itertuples()},
         borders=borders,
-        remarks=list(fields.faults),
+        remarks=[*fields.faults, *storms.remarks],
         **from_fields,
     )
+
+
+def _labeller(gatherer: Gatherer, systems: Any) -> Labeller:
+    """A corrected model follows its raw one."""
+    config, stored = gatherer.config, all_models(gatherer.connection)
+    known = dict.fromkeys([*config.models, *stored, *(systems["model"] if len(systems) else ())])
+    raw = [name for name in known if not (name.endswith(CORRECTED) and name.removesuffix(CORRECTED) in known)]
+    models = [name for model in raw for name in (model, model + CORRECTED) if name in known]
+    units = {name: own.units for name in {s.labels["variable"] for s in gatherer.series} if (own := built_in(name))}
+    units |= {INTENSIFICATION: "kt"} | {v.variable: v.scoring.variable.units for v in config.verifications}
+    units |= {one.variable: "days" for one in config.series if one.onset}
+    return Labeller(units, models, {(one.variable, one.section.against) for one in config.series})
+
+
+def _coverage(gatherer: Gatherer) -> Any:
+    """Windows that are not scored have no method yet, and take that of their like."""
+    like = {tuple(one.labels[name] for name in SUBJECT[:3]): one for one in gatherer.series}
+    rows = []
+    for row in coverage(gatherer.connection, gatherer.edition.period):
+        one = like.get(tuple(row[name] for name in SUBJECT[:3]))
+        method = {name: one.labels[name] for name in SUBJECT[3:]} if one else {"weights": "none", "grid": "observation"}
+        rows.append({**row, **method, "outlook": bool(one and one.is_outlook)})
+    return pd.DataFrame(rows)
+
+
+def _cards(gatherer: Gatherer, scores: Any) -> Cards:
+    mains = defaultdict(set)
+    for subject, chosen in preferences(scores).items():
+        mains[scores["variable"][scores["subject"] == subject].iloc[0]].add(chosen["region"])
+    return Cards(gatherer, held(scores["region"]) if len(scores) else [], mains)
 
 
 def _regions(connection: Connection) -> list[str]:

@@ -1,8 +1,9 @@
-"""The scores of a report, from the same functions as `query` and `scorecard`."""
+"""The scores of a report, from the same function as `query`."""
 
 import itertools
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,10 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from db.queries import Selection
-from db.report_basis import scored_dates
-from db.score_rows import score_rows, scorecard
+from db.score_rows import score_rows
 from db.series import Series, SumsReader, find_series
 from verify_core.config import Config
 from verify_core.cyclones.units import VARIABLES as STORM_VARIABLES
-from verify_core.inference.scorecard import HEADLINE
 from verify_core.periods import Period
 from verify_core.references import REFERENCES
 from verify_core.regions.india import SUBDIVISIONS
@@ -24,38 +23,24 @@ from verify_core.scores.table import ScoreRow
 from verify_report import results as names
 from verify_report.editions import Edition, back_from
 
-_SERIES = [
-    "model",
-    "observation",
-    "variable",
-    "window_hours",
-    "weights",
-    "grid",
-    "cycle_hour",
-    "lead_day",
-    "lead_hours",
-]
+_KIND = ["model", "observation", "variable", "window_hours", "weights", "grid"]
+_SERIES = [*_KIND, "cycle_hour", "lead_day", "lead_hours"]
 _NUMBERS = (
     *("threshold", "scale", "value", "lower", "upper", "few_events", "probability", "rank"),
     *("daily_lower_quartile", "daily_median", "daily_upper_quartile"),
     *("model_value", "baseline_value", "difference", "p_value", "q_value"),
 )
-_KEPT = (*_SERIES, "region", "comparison", "score", "spread_class", "cases", "pairs", "baseline", "verdict", *_NUMBERS)
+_WORDS = ("region", "comparison", "score", "observed_class", "spread_class", "note", "baseline", "verdict")
 _DAILY = ("forecast_mean", "observed_mean", "me", "rmse")
+_TAIL_LEVELS = (0.05, 0.95)
 _TRENDS = {"season": ("seasonal", 8), "month": ("monthly", 13)}
 _SUBDIVISIONS = {region.name for region in SUBDIVISIONS}
 
-Mains = Mapping[str, Collection[str]]
-"""For each variable, the regions that the summary speaks of."""
-
 
 def frame_of(rows: Sequence[ScoreRow]) -> Any:
-    if not rows:
-        return pd.DataFrame()
-    columns = {name: [row.get(name) for row in rows] for name in _KEPT if name in rows[0]}
-    return pd.DataFrame(
-        {name: np.array(cells, float) if name in _NUMBERS else cells for name, cells in columns.items()}
-    )
+    kept = [name for name in (*_SERIES, *_WORDS, "cases", "pairs", *_NUMBERS) if rows and name in rows[0]]
+    columns = {name: [row.get(name) for row in rows] for name in kept}
+    return pd.DataFrame({name: np.array(own, float) if name in _NUMBERS else own for name, own in columns.items()})
 
 
 def joined(frames: Iterable[Any]) -> Any:
@@ -63,9 +48,21 @@ def joined(frames: Iterable[Any]) -> Any:
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
-def is_outlook(config: Config, labels: Any) -> bool:
-    own = (labels[name] for name in ("model", "variable", "observation", "window_hours"))
-    return bool(labels["window_hours"] > 24) and not config.verification_of(*own)
+def of_kinds(frame: Any, series: Sequence[Series]) -> Any:
+    """The rows of the same models, variables, observations and windows as some series."""
+    kinds = pd.DataFrame([one.labels for one in series], columns=_KIND).drop_duplicates()
+    return frame.merge(kinds) if len(frame) else frame
+
+
+def wide_and_small(regions: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Subdivisions, states and districts are so many that the dearest work is done for the others only."""
+    regions = list(regions)
+    wide = [name for name in regions if name not in _SUBDIVISIONS and ":" not in name] or regions[:1]
+    return wide, [name for name in regions if name not in wide]
+
+
+def _is_field(series: Series) -> bool:
+    return not series.is_outlook and series.labels["variable"] not in STORM_VARIABLES
 
 
 @dataclass(frozen=True)
@@ -78,139 +75,108 @@ class Gatherer:
     series: Sequence[Series]
     """Those of the period, of every kind."""
 
-    @property
+    @cached_property
     def fields(self) -> list[Series]:
         """The series of the short and medium range."""
-        return [
-            s
-            for s in self.series
-            if s.labels["variable"] not in STORM_VARIABLES and not is_outlook(self.config, s.labels)
-        ]
+        return list(filter(_is_field, self.series))
 
-    @property
+    @cached_property
     def models(self) -> list[str]:
         held = {series.labels["model"] for series in self.fields}
         return [model for model in dict.fromkeys((*self.config.models, *sorted(held))) if model in held]
 
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.edition.period, regions=self.regions)
+
+    def query(self, selection: Selection, wanted: Sequence[str], **options: bool) -> Any:
+        return frame_of(score_rows(self.config, self.connection, selection, wanted, **options))
+
     def scores(self) -> Any:
         wanted = (*names.CONTINUOUS, *names.CATEGORICAL, *names.COUNTS, *names.ENSEMBLE, *names.SCALES, *names.OBJECTS)
-        return self._of_fields(self._selection(), wanted, quartiles=True)
+        return self._of_fields(self.selection, wanted, quartiles=True)
 
     def curves(self, scores: Any) -> Any:
         """Only where some model gives probabilities."""
-        variables = list(names.of_scores(scores, ("brier", "crps"))["variable"].unique()) if len(scores) else []
-        selection = replace(self._selection(), variables=variables)
+        chances = names.of_scores(scores, ("brier", "crps"))
+        chances = chances[~chances["model"].isin(REFERENCES)] if len(chances) else chances
+        if chances.empty:
+            return pd.DataFrame()
         wanted = (*names.CURVES, *names.SPREAD_CLASSES)
-        return self._of_fields(selection, wanted, intervals=False) if variables else pd.DataFrame()
+        variables, regions = (list(chances[name].unique()) for name in ("variable", "region"))
+        return self._of_fields(
+            Selection(self.edition.period, variables=variables, regions=regions), wanted, intervals=False
+        )
 
-    def outlooks(self) -> Any:
-        models = {series.labels["model"] for series in self.series if is_outlook(self.config, series.labels)}
-        frame = joined(self._query(replace(self._selection(), models=[m]), names.OUTLOOK) for m in sorted(models))
-        return frame[frame["window_hours"] > 24] if len(frame) else frame
-
-    def storms(self) -> Any:
-        wanted = (*names.TRACK, *names.TRACK_SKILL, *names.INTENSITY, *names.LANDFALL, *names.GENESIS)
-        return self._query(Selection(self.edition.period, variables=STORM_VARIABLES, pool_cycles=True), wanted)
-
-    def trends(self, regions: Sequence[str]) -> Any:
-        """Of the wider regions only, since a year of every subdivision takes long to resample."""
-        wide = [name for name in regions if name not in _SUBDIVISIONS and ":" not in name] or regions[:1]
+    def trends(self, scores: Any) -> Any:
+        """Small regions have seasons only, and no intervals: resampling years of each would take minutes."""
+        wide, small = wide_and_small(scores["region"].unique()) if len(scores) else ([], [])
         frames = []
-        for span, (kind, most) in _TRENDS.items() if self.fields and wide else ():
-            editions = list(itertools.islice(back_from(self.edition.last, kind), most))[::-1]
-            periods = {
-                edition.words: Period(edition.first, min(edition.last, self.edition.last)) for edition in editions
-            }
-            periods = {words: period for words, period in periods.items() if scored_dates(self.connection, period)}
+        for span, (kind, most) in _TRENDS.items() if wide else ():
+            periods, by_season = self._periods(kind, most), span == "season"
             for words, period in periods.items() if len(periods) > 1 else ():
-                frames.append(
-                    self._of_fields(Selection(period, regions=wide), names.TRENDS).assign(span=span, period=words)
-                )
+                if period == self.edition.period:
+                    own = names.of_scores(scores, names.TRENDS)
+                    parts = [own if by_season else own[own["region"].isin(wide)]]
+                else:
+                    parts = [self._of_fields(Selection(period, regions=wide), names.TRENDS, quartiles=by_season)]
+                    if small and by_season:
+                        own = self._of_fields(
+                            Selection(period, regions=small), names.TRENDS, intervals=False, quartiles=True
+                        )
+                        parts.append(own.assign(note="they are not worked out for regions this small"))
+                frames += [part.assign(span=span, period=words) for part in parts]
         frame = joined(frames)
-        if len(frame):  # The other periods may have had storms alone.
-            frame = frame[frame.groupby("span")["period"].transform("nunique") > 1]
         return frame.assign(period=pd.Categorical(frame["period"], frame["period"].unique())) if len(frame) else frame
 
-    def cards(self, mains: Mains) -> Any:
-        pairs = itertools.combinations(sorted(self.models, key=REFERENCES.__contains__), 2)
-        return joined(self._card(model, baseline, mains) for model, baseline in pairs if model not in REFERENCES)
-
-    def year_cards(self, mains: Mains) -> Any:
-        earlier = self.edition.a_year_earlier()
-        if not (earlier and scored_dates(self.connection, earlier)):
-            return pd.DataFrame()
-        models = {series.labels["model"] for series in find_series(self.connection, Selection(earlier))} - {*REFERENCES}
-        return joined(self._card(model, model, mains, earlier) for model in self.models if model in models)
-
     def days(self) -> tuple[Any, Any]:
-        """Each day's means and errors, and the 5th and 95th percentiles of each daily score."""
+        """Each day's means and errors, and the tails of each daily score."""
         scores = scores_named((*names.CONTINUOUS, *names.CATEGORICAL))
-        reader = SumsReader(self.connection, self._selection(), (score.family for score in scores))
-        daily, extremes = [], []
+        reader = SumsReader(self.connection, self.selection, (score.family for score in scores))
+        daily, tails = [], []
         for series in self.fields:
             dates = np.array([str(case.valid_date) for case in series.units])
             for cases in reader.read(series):
                 labels = pd.DataFrame(cases.labels)
-                values = {
-                    s.name: np.where(cases.present, s.formula(cases.sums), np.nan)
-                    for s in scores
-                    if s.family is type(cases.sums)
-                }
-                least, most = pd.DataFrame(np.hstack(list(values.values()))).quantile([0.05, 0.95]).to_numpy()
+                own = [score for score in scores if score.family is type(cases.sums)]
+                values = {score.name: np.where(cases.present, score.formula(cases.sums), np.nan) for score in own}
                 rows = labels.iloc[np.tile(np.arange(len(labels)), len(values))]
-                extremes.append(
-                    rows.assign(score=np.repeat(list(values), len(labels)), daily_5th=least, daily_95th=most)
-                )
+                levels = dict(zip(names.TAILS, _quantiles(np.hstack(list(values.values()))), strict=True))
+                tails.append(rows.assign(score=np.repeat(list(values), len(labels)), **levels))
                 if _DAILY[0] in values and series.labels["model"] not in REFERENCES:
                     day, row = cases.present.nonzero()
-                    own = {name: values[name][day, row] for name in _DAILY}
-                    daily.append(labels.iloc[row].assign(date=dates[day], pairs=cases.sums.pairs[day, row], **own))
-        return joined(daily), joined(extremes)
+                    means = {name: values[name][day, row] for name in _DAILY}
+                    daily.append(labels.iloc[row].assign(date=dates[day], pairs=cases.sums.pairs[day, row], **means))
+        return joined(daily), joined(tails)
 
-    def _selection(self) -> Selection:
-        return Selection(self.edition.period, regions=self.regions)
-
-    def _query(self, selection: Selection, wanted: Sequence[str], **options: bool) -> Any:
-        return frame_of(score_rows(self.config, self.connection, selection, wanted, **options))
+    def _periods(self, kind: str, most: int) -> dict[str, Period]:
+        """The latest seasons or months in which this report's models have results, oldest first."""
+        editions = list(itertools.islice(back_from(self.edition.last, kind), most))[::-1]
+        periods = {e.words: Period(e.first, min(e.last, self.edition.last)) for e in editions}
+        whole = Selection(Period(editions[0].first, self.edition.last), self.models)
+        dates = {case.valid_date for s in filter(_is_field, find_series(self.connection, whole)) for case in s.units}
+        return {e.words: periods[e.words] for e in editions if any(e.first <= day <= e.last for day in dates)}
 
     def _of_fields(self, selection: Selection, wanted: Sequence[str], **options: bool) -> Any:
         """A model at a time, since rows take much more memory than frames."""
-        return self._only_fields(
-            joined(self._query(replace(selection, models=[m]), wanted, **options) for m in self.models)
-        )
-
-    def _card(self, model: str, baseline: str, mains: Mains, earlier: Period | None = None) -> Any:
-        """A variable at a time, so that many real differences in one do not lower the bar for another.
-
-        The summary's few questions are tested by themselves: thousands of small regions' rows would drown them.
-        """
-
-        def card(selection: Selection, scores: Sequence[str]) -> Any:
-            return frame_of(
-                scorecard(self.connection, selection, model, baseline, scores, baseline_period=earlier).rows
-            )
-
-        frames = []
-        for variable in sorted(
-            {series.labels["variable"] for series in self.fields if series.labels["model"] == model}
-        ):
-            selection = replace(self._selection(), variables=[variable])
-            if len(whole := card(selection, HEADLINE)):
-                asked = whole["region"].isin(mains.get(variable, ())) & whole["score"].isin(names.SUMMARY)
-                questions = whole[asked][["region", "score"]].drop_duplicates().to_numpy()
-                frames += [whole[~asked], *(card(replace(selection, regions=[r]), [score]) for r, score in questions)]
-        return self._only_fields(joined(frames))
-
-    def _only_fields(self, frame: Any) -> Any:
-        kinds = pd.DataFrame([series.labels for series in self.fields], columns=_SERIES[:6]).drop_duplicates()
-        return frame.merge(kinds) if len(frame) else frame
+        frames = (self.query(replace(selection, models=[model]), wanted, **options) for model in self.models)
+        return of_kinds(joined(frames), self.fields)
 
 
-def with_extremes(scores: Any, extremes: Any) -> Any:
-    if scores.empty or extremes.empty:
+def _quantiles(by_day: Any) -> list[Any]:
+    """Over the days on which a score is defined. numpy's nanquantile would take the columns one by one."""
+    ordered = np.sort(by_day, axis=0)
+    last = np.maximum((~np.isnan(ordered)).sum(0, keepdims=True) - 1, 0)
+    found = []
+    for level in _TAIL_LEVELS:
+        low, high = (np.take_along_axis(ordered, way(level * last).astype(int), 0) for way in (np.floor, np.ceil))
+        found.append((low + (high - low) * (level * last % 1))[0])
+    return found
+
+
+def with_tails(scores: Any, tails: Any) -> Any:
+    if scores.empty or tails.empty:
         return scores
     keys = [*_SERIES, "region", "score", "threshold", "comparison"]
     alike = {"threshold": float, "comparison": "str"}
-    return scores.astype(alike).merge(
-        extremes.reindex(columns=[*keys, "daily_5th", "daily_95th"]).astype(alike), "left", keys
-    )
+    return scores.astype(alike).merge(tails.reindex(columns=[*keys, *names.TAILS]).astype(alike), "left", keys)

@@ -12,7 +12,6 @@ from db.report_basis import basis, scored_dates
 from db.series import snapshot
 from tasks.report_results import gather
 from verify_core.config import Config
-from verify_core.config.reports import ReportsSection
 from verify_core.errors import InputError
 from verify_core.periods import Period
 from verify_core.windows import DAY
@@ -23,12 +22,8 @@ from verify_report.folders import Record, check_archive, issued, replaceable, wr
 from verify_report.revisions import changes, figures_of, statements_of
 
 
-def section_of(config: Config) -> ReportsSection:
-    return config.reports
-
-
 def archive_of(config: Config) -> Path:
-    return config.path.parent / Path(section_of(config).folder).expanduser()
+    return config.path.parent / Path(config.reports.folder).expanduser()
 
 
 def write_report(config: Config, period: Period, folder: Path, *, case: date | None = None, pdf: bool = True) -> Path:
@@ -72,7 +67,7 @@ def issue_report(
 
 def due_editions(config: Config, today: date) -> list[Edition]:
     """The periods with results that have been over for long enough, and not too long, oldest first."""
-    section = section_of(config)
+    section = config.reports
     latest = today - (section.wait_days + 1) * DAY
     earliest = latest - section.revise_days * DAY
     recent = (itertools.takewhile(lambda e: e.last > earliest, back_from(latest, kind)) for kind in section.issue)
@@ -92,10 +87,11 @@ def _scored_dates(connection: Connection, period: Period) -> tuple[date, date]:
 def _made(
     config: Config, connection: Connection, edition: Edition, standing: str, case: date | None, *, pdf: bool
 ) -> tuple[Report, Record]:
-    section, made = section_of(config), f"{datetime.now(UTC):%Y-%m-%d %H:%M}"
+    section, made = config.reports, f"{datetime.now(UTC):%Y-%m-%d %H:%M}"
     title = f"Forecast verification: {edition.words}"
-    parts = (section.centre, edition.dates * (edition.dates != edition.words), standing, f"made {made} UTC")
-    results = gather(config, section, connection, edition, case)
-    report = compose(results, title=title, subtitle=" · ".join(filter(None, parts)), notice=section.notice)
+    parts = (edition.dates * (edition.dates != edition.words), standing, f"made {made} UTC")
+    results = gather(config, connection, edition, case)
+    subtitle = " · ".join(filter(None, parts))
+    report = compose(results, title=title, subtitle=subtitle, centre=section.centre, notice=section.notice)
     dates, inputs = (str(edition.first), str(edition.last)), basis(connection, edition.period)
     return report, Record(edition.name, title, *dates, made, pdf, inputs, figures_of(report), statements_of(report))

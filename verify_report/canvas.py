@@ -1,5 +1,6 @@
 """Making and saving figures without pyplot, whose global state is unsafe in a service."""
 
+import io
 import uuid
 from pathlib import Path
 
@@ -26,6 +27,12 @@ def plain_chart(axes: Axes, across: str, up: str) -> None:
     axes.set(xlabel=across, ylabel=up, axisbelow=True)
     axes.grid(color="#e8e8e8")
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def png_of(figure: Figure, dpi: int = 180) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=dpi, pil_kwargs={"compress_level": 2})
+    return stream.getvalue()
 
 
 def save(figure: Figure, path: Path) -> Path:

@@ -1,6 +1,10 @@
 """The colours that all figures share. They can be told apart with any kind of colour blindness."""
 
-from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, to_hex
 
 from verify_core.variables import THRESHOLD_SETS
 
@@ -22,6 +26,17 @@ _RAIN = ("#ffffff", "#f6f8cf", "#c3e6b4", "#6cc4bd", "#2f93c0", "#2a54a3", "#2d0
 def rain_colours() -> tuple[Colormap, BoundaryNorm]:
     """IMD's classes of daily rain: white where dry, grey where missing."""
     return ListedColormap(_RAIN).with_extremes(bad=MISSING), BoundaryNorm([-1, *RAIN_EDGES, 1e4], len(_RAIN))
+
+
+def shades(name: str, low: float, high: float, count: int) -> tuple[str, ...]:
+    """Evenly along a part of one of matplotlib's colour maps."""
+    return tuple(to_hex(colormaps[name](share)) for share in np.linspace(low, high, count))
+
+
+def ordered_styles(names: Sequence[str]) -> dict[str, dict[str, str]]:
+    """For lines that have an order and are not models, such as seasons or leads. The last is the darkest."""
+    colours = shades("magma", 0.1, 0.8, len(names))[::-1]
+    return {name: {"color": colours[n], "marker": MARKERS[n % len(MARKERS)]} for n, name in enumerate(names)}
 
 
 def series_style(index: int) -> dict[str, str]:

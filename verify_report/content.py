@@ -5,11 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import pandas as pd
-
 from verify_core.arrays import Floats
 
-SELECTORS = {"subject": "Variable", "cycle": "Start", "region": "Region", "lead": "Lead", "event": "Threshold"}
+SELECTORS = {
+    "subject": "Variable",
+    "record": "Cases",
+    "cycle": "Start",
+    "region": "Region",
+    "lead": "Lead",
+    "event": "Threshold",
+}
 """The columns that a page's selectors choose in. A row that is empty in one belongs to every choice."""
 
 
@@ -21,9 +26,10 @@ def natural(text: str) -> list[Any]:
 
 def in_order(values: Any, first: Sequence[str] = ()) -> Any:
     """A column of text as categories: those of `first`, then the rest in their natural order."""
+    values = values.astype("category")
     held = set(values.dropna().unique())
     order = [name for name in dict.fromkeys(first) if name in held]
-    return pd.Categorical(values, [*order, *sorted(held - set(order), key=natural)])
+    return values.cat.set_categories([*order, *sorted(held - set(order), key=natural)]).array
 
 
 @dataclass(eq=False)
@@ -52,6 +58,8 @@ class Line:
     dashed: bool = False
     observed: bool = False
     """Drawn in black, and not in its model's colour."""
+    printed: bool = True
+    """Whether the PDF has a map of it."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,16 @@ class Scale:
     label: str
     names: tuple[str, ...] = ()
 
+    @property
+    def inks(self) -> list[str]:
+        """What each class's name is written in, so that it can be read."""
+        shades = (sum(w * part for w, part in zip((3, 6, 1), bytes.fromhex(c[1:]), strict=True)) for c in self.colours)
+        return ["#000000" if shade > 1300 else "#ffffff" for shade in shades]
+
+
+Style = Mapping[str, Any]
+"""A `color`, a `marker`, and perhaps `dashed`."""
+
 
 @dataclass(frozen=True, eq=False)
 class Chart:
@@ -72,11 +90,12 @@ class Chart:
     x: str
     """The column across; a grid's columns; a map's panels."""
     lines: tuple[Line, ...] = (Line("value"),)
-    """What is drawn for each model. A map shows one of them at a time."""
+    """What is drawn for each series. A map shows one of them at a time."""
     across: str = ""
     up: str = "{measure}"
     """Axis titles, in which a column's name in braces stands for its value."""
     caption: str = ""
+    """What whiskers and marks mean is added to it where there are any."""
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
     choices: tuple[str, ...] = ()
     """Columns with a selector of the chart's own."""
@@ -84,15 +103,27 @@ class Chart:
     """The page's selectors that do not apply, beside those of `x` and `rows`."""
     rows: tuple[str, ...] = ()
     """A grid's rows; for a line through points, the column that labels each."""
+    series: str = "model"
+    """The column that tells lines apart."""
+    palette: Mapping[str, Style] = field(default_factory=dict)
+    """For series other than models."""
     guide: Literal["", "diagonal", "unit", "performance"] = ""
     scales: Mapping[str, Mapping[str, Scale]] = field(default_factory=dict)
     """Of a map, by subject and column."""
     extents: Mapping[str, tuple[float, float, float, float]] = field(default_factory=dict)
     """Of a map, by subject: south, north, west and east."""
+    narrow: bool | None = None
+    """Whether another block fits beside it. If this does not say, one does but for maps, grids and days."""
+    printed: Literal["never", "first", "every"] = "first"
+    """For which of its subjects the PDF has it."""
     printed_for_each: str = ""
     """One of the choices, of which the PDF has every value and not only the first."""
-    essential: bool = False
-    """Whether the PDF has it for every variable, and not only for the first."""
+    printed_scores: tuple[str, ...] = ()
+    """Those that the PDF has in place of the first, if the subject has any of them."""
+
+    @property
+    def wide(self) -> bool:
+        return (self.kind in ("map", "grid") or self.x == "date") if self.narrow is None else not self.narrow
 
 
 @dataclass(frozen=True)
@@ -117,9 +148,22 @@ class Text:
     title: str
     paragraphs: Sequence[str]
     wide: bool = True
+    answer: str = ""
+    """To a title that is a question, in a few words."""
 
 
-Block = Chart | Sheet | Text
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A figure that no selector changes."""
+
+    title: str
+    png: bytes
+    frame: Any
+    """The rows behind it."""
+    caption: str = ""
+
+
+Block = Chart | Sheet | Text | Picture
 
 
 @dataclass(frozen=True)
@@ -130,6 +174,7 @@ class Page:
     introduction: str = ""
     interactive: bool = True
     """Otherwise its charts are pictures of their first selection."""
+    warning: str = ""
 
 
 @dataclass(frozen=True)
@@ -144,10 +189,11 @@ class Atlas:
 class Report:
     title: str
     subtitle: str
+    centre: str
     notice: str
     pages: Sequence[Page]
-    styles: Mapping[str, Mapping[str, Any]]
-    """Each model's colour and marker."""
+    styles: Mapping[str, Style]
+    """Of each model."""
     preferred: Mapping[str, Mapping[str, str]]
     """For each subject, the values that selectors start at."""
     atlas: Atlas

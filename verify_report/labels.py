@@ -1,12 +1,13 @@
 """The words that a report puts beside the columns of `query`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from verify_core.cyclones.comparing import INTENSIFICATION
 from verify_core.regions.india import HOMOGENEOUS
 from verify_core.scores import SCORES
 from verify_report.content import in_order
@@ -17,6 +18,7 @@ TITLES = {
     "me": "Mean error",
     "mae": "Mean absolute error",
     "correlation": "Correlation",
+    "error_sd": "Standard deviation of the error",
     "ets": "Equitable threat score",
     "csi": "Threat score (CSI)",
     "pod": "Probability of detection",
@@ -42,17 +44,29 @@ TITLES = {
     "msss": "Mean square skill score",
     "area_mean_msss": "Mean square skill of the area mean",
     "tercile_rpss": "Tercile ranked probability skill",
+    "area_mean_tercile_rpss": "Tercile ranked probability skill of the area mean",
     "tercile_hss": "Tercile Heidke skill",
     "wind_mae": "Wind, mean absolute error",
+    "wind_rmse": "Wind, RMSE",
     "wind_error": "Wind, mean error",
     "pressure_mae": "Pressure, mean absolute error",
     "pressure_error": "Pressure, mean error",
     "area_mean_me": "Mean error of the area mean",
+    "area_mean_correlation": "Correlation of the area mean",
+    "area_mean_rmse": "RMSE of the area mean",
+    "range_coverage": "Share within the forecast range",
     "track_error": "Direct position error",
+    "along_track_error": "Along-track error",
+    "cross_track_error": "Cross-track error",
+    "dx_error": "Eastward error",
+    "dy_error": "Northward error",
+    "track_skill_cliper": "Track skill against CLIPER",
+    "track_skill_persistence": "Track skill against persistence",
 }
 """In the order of their lists. Other scores follow, under their own names."""
 
 SUBJECT = ["variable", "observation", "window_hours", "weights", "grid"]
+MONTH_DAYS = range(28, 32)
 _SIGNS = {">=": "≥", "<=": "≤"}
 _WIDE_REGIONS = ("India", "domain", "mainland", *(region.name for region in HOMOGENEOUS))
 
@@ -66,13 +80,15 @@ class Labeller:
     units: Mapping[str, str]
     """Of each variable."""
     models: Sequence[str]
+    series: Collection[tuple[str, str]] = ()
+    """The variables and observations of indices and tables of years, which are one subject whatever their windows."""
 
     def __call__(self, frame: Any) -> Any:
         """With the columns that selectors and axes show, where the frame has what they are made from."""
         if frame.empty:
             return frame
         makers: dict[str, tuple[list[str], Callable[..., Any]]] = {
-            "subject": (SUBJECT, _subject),
+            "subject": (SUBJECT, self._subject),
             "cycle": (["cycle_hour"], lambda hour: None if pd.isna(hour) else f"{hour:02.0f} UTC"),
             "lead": (["window_hours", "lead_day", "lead_hours"], _lead),
             "event": (["variable", "threshold", "comparison"], self._event),
@@ -96,11 +112,16 @@ class Labeller:
         names = [name for name in (*made, "model", "region") if name in frame]
         return frame.assign(**{name: in_order(frame[name], firsts.get(name, ())) for name in names})
 
+    def _subject(self, variable: str, observation: str, window_hours: int, weights: str, grid: str) -> str:
+        length = "" if (variable, observation) in self.series else _length(window_hours)
+        method = ", area-weighted" * (weights == "area") + f", on {grid}°" * (grid != "observation")
+        return f"{length}{variable.replace(INTENSIFICATION, 'rapid intensification')} against {observation}{method}"
+
     def _event(self, variable: str, threshold: float, comparison: Any) -> str | None:
         if pd.isna(threshold):
             return None
         comparison = ">=" if pd.isna(comparison) else comparison
-        sign = comparison.rstrip("sample_q")
+        sign = comparison.removesuffix("q").removesuffix("sample_")
         value = f"{threshold:g} {self.units.get(variable, '')}" if sign == comparison else f"percentile {threshold:g}"
         return f"{_SIGNS.get(sign, sign)} {value}".strip()
 
@@ -114,13 +135,14 @@ def _each(frame: Any, label: Callable[..., Any]) -> Any:
     """`label` of each row, worked out once for each distinct one."""
     groups = frame.groupby(list(frame), dropna=False, sort=False, observed=True).ngroup().to_numpy()
     firsts = frame.iloc[np.unique(groups, return_index=True)[1]]
-    return np.array([label(*row) for row in firsts.itertuples(index=False)], object)[groups]
+    return pd.Categorical([label(*row) for row in firsts.itertuples(index=False)]).take(groups)
 
 
-def _subject(variable: str, observation: str, window_hours: int, weights: str, grid: str) -> str:
-    length = f"{round(window_hours / 24)}-day " if window_hours > 48 else f"{window_hours} h " if window_hours else ""
-    method = ", area-weighted" * (weights == "area") + f", on {grid}°" * (grid != "observation")
-    return f"{length}{variable} against {observation}{method}"
+def _length(window_hours: int) -> str:
+    """Months of any length are one subject, so that a forecast's leads stand in one chart."""
+    if (days := round(window_hours / 24)) > 2:
+        return "monthly " if days in MONTH_DAYS else f"{days}-day "
+    return f"{window_hours} h " if window_hours else ""
 
 
 def _lead(window_hours: int, lead_day: int, lead_hours: float) -> str:

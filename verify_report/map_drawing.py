@@ -5,53 +5,65 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
 from verify_report.canvas import literal
 from verify_report.colours import MISSING
 from verify_report.content import Atlas, Line, Scale
-from verify_report.maps import draw_map
+from verify_report.maps import draw_map, stretch_at
 from verify_report.views import View, held
 
 _MOST_PANELS = 12
+# Inches: the tallest panel, and the room beside the panels, between them, for their titles and for the key.
+_TALLEST, _SIDE, _GAP, _TITLE, _KEY = 1.85, 0.36, 0.08, 0.2, 0.7
 
 
 def map_figure(atlas: Atlas, view: View, line: Line, width: float) -> Figure:
     frame, scale = view.frame, view.chart.scales[view.chosen["subject"]][line.column]
     panels = held(frame[view.chart.x])[:_MOST_PANELS]
-    columns = min(max(len(panels), 2), 3)
+    columns = 3 if len(panels) in (5, 6) else min(len(panels), 4)
     lines = math.ceil(len(panels) / columns)
     south, north, west, east = extent = view.chart.extents[view.chosen["subject"]]
-    tall = min((width / columns - 0.2) * 1.08 * (north - south) / (east - west), 2.0)
-    figure = Figure(figsize=(width, lines * (tall + 0.42) + 0.6), layout="compressed")
-    colours = ListedColormap(scale.colours).with_extremes(bad=MISSING)
+    shape = (north - south) / (east - west) * stretch_at((south + north) / 2)
+    wide = min((width - 2 * _SIDE) / columns - _GAP, _TALLEST * (0.75 if lines > 1 else 1) / shape)
+    height, left = lines * (wide * shape + _TITLE) + _KEY, (width - columns * (wide + _GAP)) / 2
+    figure = Figure(figsize=(width, height))
+
+    def add_axes(x: float, y: float, across: float, up: float) -> Axes:
+        return figure.add_axes((x / width, y / height, across / width, up / height), facecolor=MISSING)
+
     paint: dict[str, Any] = {
-        "cmap": colours,
+        "cmap": ListedColormap(scale.colours).with_extremes(bad=MISSING),
         "norm": BoundaryNorm(np.arange(len(scale.colours) + 1) - 0.5, len(scale.colours)),
     }
     for place, panel in enumerate(panels):
-        axes = figure.add_subplot(lines, min(columns, len(panels)), place + 1, facecolor=MISSING)
+        row, column = divmod(place, columns)
+        axes = add_axes(left + column * (wide + _GAP), height - (row + 1) * (wide * shape + _TITLE), wide, wide * shape)
         rows = frame[frame[view.chart.x] == panel]
-        _paint(
-            axes, atlas, rows, _classes(rows.get(line.column, rows[view.chart.lines[0].column] * np.nan), scale), paint
-        )
-        axes.add_collection(LineCollection(atlas.borders, colors="#333333", linewidths=0.5, zorder=3), autolim=False)
-        draw_map(axes, extent, outline=False)
-        axes.tick_params(labelsize=6, labelleft=not place % columns)
+        _paint(axes, atlas, rows, _classes(rows[line.column], scale), paint)
+        draw_map(axes, extent, atlas.borders)
         axes.locator_params(nbins=4)
-        axes.set_title(literal(panel), fontsize=9)
-    bar = figure.colorbar(
-        ScalarMappable(**paint), ax=figure.axes, location="bottom", shrink=0.95 if scale.names else 0.7, aspect=35
-    )
-    bar.set_ticks([n + 0.5 for n in range(len(scale.edges))], labels=[f"{edge:g}" for edge in scale.edges], fontsize=8)
-    for place, name in enumerate(scale.names):
-        bar.ax.text(place, 0.45, name, color="white" if place > 3 else "black", size=6, ha="center", va="center")
-    bar.minorticks_off()
-    bar.set_label(literal(", ".join(filter(None, (line.label, scale.label)))), fontsize=9)
+        axes.tick_params(labelsize=6, length=2)
+        if column:
+            axes.set_yticks([])
+        if place + columns < len(panels):
+            axes.set_xticks([])
+        axes.set_title(literal(panel), fontsize=7.5, y=1, pad=4)
+    _key(add_axes(width * 0.14, 0.34, width * 0.72, 0.14), scale, line)
     return figure
+
+
+def _key(axes: Axes, scale: Scale, line: Line) -> None:
+    count = len(scale.colours)
+    axes.pcolormesh([range(count)], cmap=ListedColormap(scale.colours))
+    axes.set_xticks(range(1, count), [f"{edge:g}".replace("-", "−") for edge in scale.edges], fontsize=7)
+    axes.set_yticks([])
+    axes.tick_params(length=2, pad=2)
+    for place, (name, ink) in enumerate(zip(scale.names, scale.inks, strict=False)):
+        axes.text(place + 0.5, 0.45, name, color=ink, size=5.5, ha="center", va="center")
+    axes.set_xlabel(literal(", ".join(filter(None, (line.label, scale.label)))), fontsize=7.5, labelpad=2)
 
 
 def _classes(values: Any, scale: Scale) -> Any:

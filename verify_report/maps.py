@@ -1,6 +1,7 @@
 """Maps in plain latitude and longitude. The only border ever drawn is the Survey of India's."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -9,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, QuadMesh
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from verify_core.arrays import Floats
+from verify_core.arrays import Floats, Integers
 from verify_core.grids import Grid, LatLonGrid
 from verify_core.grids.base import signed
-from verify_core.regions import regions_named
+from verify_core.regions.india import INDIA, SUBDIVISIONS
 from verify_report.colours import RAIN_CLASSES, RAIN_EDGES, rain_colours
 
 Extent = tuple[float, float, float, float]
@@ -21,16 +22,18 @@ Extent = tuple[float, float, float, float]
 _AROUND_INDIA = LatLonGrid.regular(south=5, west=65, step=0.25, rows=137, columns=137)
 
 
-def draw_map(axes: Axes, extent: Extent, *, outline: bool = True) -> None:
-    """Frame a map so that shapes are true at its middle latitude, with India's outline if that is in view."""
+def draw_map(axes: Axes, extent: Extent, borders: Sequence[Floats] = ()) -> None:
+    """Frame a map so that shapes are true at its middle latitude, with some borders, or else India's outline."""
     south, north, west, east = extent
     lats, lons = _AROUND_INDIA.lats, _AROUND_INDIA.lons
-    for turn in (-360, 0, 360) if outline else ():
+    rings = list(borders)
+    for turn in () if borders else (-360, 0, 360):
         if south < lats[-1] and north > lats[0] and west < lons[-1] + turn and east > lons[0] + turn:
-            rings = [ring + np.array([turn, 0]) for ring in india_outline()]
-            axes.add_collection(LineCollection(rings, colors="#555555", linewidths=0.6, zorder=2), autolim=False)
+            rings += [ring + np.array([turn, 0]) for ring in india_outline()]
+    if rings:
+        axes.add_collection(LineCollection(rings, colors="#444444", linewidths=0.5, zorder=2), autolim=False)
     axes.set(xlim=(west, east), ylim=(south, north))
-    axes.set_aspect(1 / max(math.cos(math.radians((south + north) / 2)), 0.2))
+    axes.set_aspect(stretch_at((south + north) / 2))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda lon, _: _degrees((lon + 180) % 360 - 180, "WE")))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: _degrees(lat, "SN")))
     for axis in (axes.xaxis, axes.yaxis):
@@ -38,13 +41,29 @@ def draw_map(axes: Axes, extent: Extent, *, outline: bool = True) -> None:
     axes.tick_params(labelsize=8)
 
 
+def stretch_at(lat: float) -> float:
+    """How much longer a degree of latitude is drawn than one of longitude."""
+    return 1 / max(math.cos(math.radians(lat)), 0.2)
+
+
 @cache
 def india_outline() -> list[Floats]:
     """Closed lines of (longitude, latitude) round the cells of the region India, true to about 0.25°."""
+    return [_rounded(ring) for ring in _rings_round(INDIA.cells(_AROUND_INDIA))]
+
+
+@cache
+def subdivision_rings() -> dict[str, list[Floats]]:
+    """Largest first, so that an area which lies within another is drawn over it."""
+    cells = {region.name: region.cells(_AROUND_INDIA) for region in SUBDIVISIONS}
+    return {name: _rings_round(cells[name]) for name in sorted(cells, key=lambda name: -len(cells[name]))}
+
+
+def _rings_round(cells: Integers) -> list[Floats]:
     inside = np.zeros(_AROUND_INDIA.shape)
-    inside.flat[regions_named(["India"])[0].cells(_AROUND_INDIA)] = 1
+    inside.flat[cells] = 1
     rings = contour_generator(_AROUND_INDIA.lons, _AROUND_INDIA.lats, inside, line_type="Separate").lines(0.5)
-    return [_rounded(np.asarray(ring)) for ring in rings]
+    return [np.asarray(ring) for ring in rings]
 
 
 def map_coordinates(grid: Grid) -> tuple[Floats, Floats]:

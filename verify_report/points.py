@@ -32,21 +32,21 @@ def _stride(grid: Grid) -> int:
 
 
 @lru_cache(maxsize=16)
-def _kept(grid: Grid) -> Integers:
+def kept_cells(grid: Grid) -> Integers:
     """Of a grid that is too fine for a page, every second or later row and column."""
     return np.arange(grid.size).reshape(grid.shape)[:: _stride(grid), :: _stride(grid)].ravel()
 
 
 @lru_cache(maxsize=16)
 def _inside(grid: Grid, region: Region) -> Mask:
-    return np.isin(_kept(grid), region.cells(grid))
+    return np.isin(kept_cells(grid), region.cells(grid))
 
 
 @lru_cache(maxsize=16)
 def places_of(grid: Grid) -> Any:
     if isinstance(grid, Stations):
         return pd.DataFrame({"station": grid.ids, "lat": grid.lats, "lon": grid.lons})
-    lons, lats = (axis.ravel()[_kept(grid)].round(5) for axis in map_coordinates(grid))
+    lons, lats = (axis.ravel()[kept_cells(grid)].round(5) for axis in map_coordinates(grid))
     places = pd.DataFrame({"lat": lats, "lon": lons})
     steps = [np.abs(np.diff(axis)) * _stride(grid) for axis in (grid.lats, grid.lons) if isinstance(grid, LatLonGrid)]
     if steps and all(len(step) and np.ptp(step) < 0.02 * step[0] for step in steps):
@@ -64,7 +64,7 @@ class Pair:
 
     @classmethod
     def of(cls, forecast: Field, observed: Field) -> "Pair":
-        return cls(observed.grid, *(side.speed().mean()[0][_kept(observed.grid)] for side in (forecast, observed)))
+        return cls(observed.grid, *(side.speed().mean()[0][kept_cells(observed.grid)] for side in (forecast, observed)))
 
     @property
     def valid(self) -> Mask:

@@ -8,17 +8,23 @@ from typing import Any
 import pandas as pd
 
 from verify_core.arrays import Floats
+from verify_core.cyclones.coast import Coast
+from verify_core.cyclones.tracks import Track
 
 CORRECTED = "-corrected"
 """Ends the name of an outlook's model whose mean error has been taken out."""
 
+RECORDS = ("This period", "All cases to date")
+
 CONTINUOUS = (
     *("rmse", "vector_rmse", "me", "mae", "correlation", "anomaly_correlation", "speed_bias", "direction_mae"),
-    *("forecast_mean", "observed_mean"),
+    *("forecast_mean", "observed_mean", "error_sd"),
 )
-CATEGORICAL = ("ets", "csi", "pod", "far", "frequency_bias", "hss", "pss", "sedi")
+CATEGORICAL = ("ets", "csi", "pod", "far", "frequency_bias", "hss", "pss", "sedi", "proportion_correct")
 COUNTS = ("hits", "false_alarms", "misses", "correct_negatives")
-SUMMARY = ("vector_rmse", "rmse", "ets")
+TAILS = ("daily_5th", "daily_95th")
+ERRORS = ("vector_rmse", "rmse")
+SUMMARY = (*ERRORS, "ets")
 TRENDS = ("rmse", "vector_rmse", "me", "correlation", "ets", "pod", "far", "frequency_bias")
 ENSEMBLE = ("crps", "crpss", "brier", "bss", "bss_sample", "roc_area", "spread", "rmse_control")
 CURVES = ("observed_frequency", "sharpness", "roc_pod", "roc_pofd", "rank_histogram", "pofd")
@@ -30,11 +36,19 @@ OBJECTS = (
 )
 OUTLOOK = (
     *("rmse", "me", "anomaly_correlation", "msss", "area_mean_correlation", "area_mean_msss", "area_mean_me"),
-    *("tercile_rpss", "tercile_hss", "crps", "forecast_departure", "observed_departure"),
+    *("tercile_rpss", "tercile_hss", "area_mean_tercile_rpss", "crps", "mae", "area_mean_rmse", "range_coverage"),
+    *("bivariate_correlation", "bivariate_rmse", "amplitude_error", "phase_error"),
 )
+DEPARTURES = ("forecast_departure", "observed_departure")
+USEFUL_LEAD = "useful_lead"
+TERCILE_CURVES = ("roc_pod", "roc_pofd", "observed_frequency", "sharpness")
+TERCILE_KINDS = ("tercile_", "area_mean_tercile_")
+"""What begins the names of the curves' scores: over points, and of an index or a table of years."""
+OUTLOOK_MAPS = ("me", "rmse", "observed_mean", "forecast_mean", "msss", "tercile_rpss")
 TRACK = ("track_error", "along_track_error", "cross_track_error")
 TRACK_SKILL = ("track_skill_cliper", "track_skill_persistence")
 INTENSITY = ("wind_error", "wind_mae", "wind_rmse", "pressure_error", "pressure_mae")
+YEARLY = ("track_error", "track_skill_cliper", "wind_mae")
 LANDFALL = ("landfall_point_error", "landfall_time_error", "landfalls_missed")
 GENESIS = (*COUNTS, "pod", "far", "proportion_correct", "frequency_bias", "csi", "hss")
 SYSTEMS = ("track_error", "dx_error", "dy_error", "hits", "false_alarms", "misses", "pod", "far", "csi")
@@ -50,6 +64,14 @@ class ModelFacts:
     resolution: str
 
 
+@dataclass(frozen=True)
+class StormTracks:
+    best: Track
+    forecasts: Sequence[Track]
+    """Those that were verified in the period."""
+    coast: Coast
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
     first: date
@@ -57,11 +79,18 @@ class Results:
     models: Sequence[str]
     """Every model in the order of its colour, which does not depend on the period."""
     scores: Any = field(default_factory=pd.DataFrame)
-    """Of the short and medium range, with the quartiles and extremes of the days."""
+    """Of the short and medium range, with the quartiles and tails of the days."""
     curves: Any = field(default_factory=pd.DataFrame)
     outlooks: Any = field(default_factory=pd.DataFrame)
+    """With `record`, which says whether a row is of this period or of all up to its end."""
+    outlook_points: Any = field(default_factory=pd.DataFrame)
     storms: Any = field(default_factory=pd.DataFrame)
+    storm_years: Any = field(default_factory=pd.DataFrame)
+    """With the `year`."""
+    tracks: Sequence[StormTracks] = ()
     systems: Any = field(default_factory=pd.DataFrame)
+    system_events: Any = field(default_factory=pd.DataFrame)
+    """Each system's `time`, `outcome` and `track_error`."""
     daily: Any = field(default_factory=pd.DataFrame)
     trends: Any = field(default_factory=pd.DataFrame)
     """With `span`, which is month or season, and `period`."""
@@ -85,6 +114,10 @@ class Results:
     """The user's outlines, to draw in place of the Survey of India's."""
     remarks: Sequence[str] = ()
     """What could not be had, and why."""
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
 
 
 def of_scores(frame: Any, names: Sequence[str]) -> Any:

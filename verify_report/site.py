@@ -1,6 +1,5 @@
 """A report as a folder of pages that needs neither a server nor a network."""
 
-import json
 from dataclasses import asdict
 from functools import cache
 from importlib.resources import files
@@ -8,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from pydantic_core import to_json
 
-from verify_report.content import SELECTORS, Chart, Page, Report, Table
+from verify_core.version import __version__
+from verify_report.content import SELECTORS, Chart, Page, Picture, Report, Table
 from verify_report.drawing import picture
 from verify_report.spreadsheets import csv_bytes
-from verify_report.views import chart_options, charts_of, first_views, followed, heading, page_options
+from verify_report.views import NOTES, chart_options, charts_of, first_views, followed, heading, page_options
 
 PDF = "report.pdf"
 
@@ -44,23 +45,28 @@ def write_site(report: Report, folder: Path, *, pdf: bool) -> None:
     tables = dict.fromkeys(chart.table for page in report.pages for chart in charts_of(page))
     written = {table: _write_table(table, folder) for table in tables}
     for page in report.pages:
-        pictures = {} if page.interactive else _write_pictures(report, page, folder)
         if page.interactive:
             _write_script(folder / f"data/{page.name}-page.js", "const PAGE = {};", _described(page, written))
-        html = (
-            templates().get_template("page.html").render(report=report, page=page, pictures=pictures, pdf=pdf and PDF)
-        )
+        shown = {"pictures": _write_pictures(report, page, folder), "pdf": pdf and PDF, "version": __version__}
+        html = templates().get_template("page.html").render(report=report, page=page, **shown)
         (folder / f"{page.name}.html").write_text(html, encoding="utf-8")
 
 
-def _write_pictures(report: Report, page: Page, folder: Path) -> dict[Chart, dict[str, Any]]:
-    pictures = {}
-    for number, chart in enumerate(charts_of(page), 1):
-        for view in next(first_views(report, chart), []):
-            name = f"{page.name}-{number}"
-            (folder / f"assets/{name}.png").write_bytes(picture(report, view, width=5.2))
-            (folder / f"csv/{name}.csv").write_bytes(csv_bytes(view.frame, marked=True))
-            pictures[chart] = {"name": name, "view": view}
+def _write_pictures(report: Report, page: Page, folder: Path) -> dict[int, dict[str, Any]]:
+    """What the template needs of each block that is shown as a picture, by its place on the page."""
+    pictures: dict[int, dict[str, Any]] = {}
+    for place, block in enumerate(page.blocks):
+        if isinstance(block, Picture):
+            png, frame, words = block.png, block.frame, {"chosen": "", "caption": block.caption, "wide": True}
+        elif isinstance(block, Chart) and not page.interactive and (views := next(first_views(report, block), None)):
+            png, frame = picture(report, views[0], 7 if block.wide else 4.6), views[0].frame
+            words = {"chosen": views[0].description, "caption": views[0].caption, "wide": block.wide}
+        else:
+            continue
+        name = f"{page.name}-{len(pictures) + 1}"
+        (folder / f"assets/{name}.png").write_bytes(png)
+        (folder / f"csv/{name}.csv").write_bytes(csv_bytes(frame, marked=True))
+        pictures[place] = {"name": name, **words}
     return pictures
 
 
@@ -81,9 +87,10 @@ def _write_table(table: Table, folder: Path) -> dict[str, Any]:
 
 def _described(page: Page, tables: dict[Table, dict[str, Any]]) -> dict[str, Any]:
     charts = charts_of(page)
-    plain = ("title", "kind", "x", "across", "up", "where", "choices", "rows", "guide", "extents")
+    plain = ("title", "kind", "x", "across", "up", "caption", "where", "choices", "rows", "series", "palette", "guide")
     return {
         "selectors": SELECTORS,
+        "notes": NOTES,
         "headings": {name: heading(name) for chart in charts for name in (*chart.rows, *chart.choices)},
         "options": page_options(page),
         "tables": {chart.table.name: tables[chart.table] for chart in charts},
@@ -94,7 +101,11 @@ def _described(page: Page, tables: dict[Table, dict[str, Any]]) -> dict[str, Any
                 "lines": [asdict(line) for line in chart.lines],
                 "follows": followed(chart),
                 "options": chart_options(chart),
-                "scales": {key: {c: asdict(s) for c, s in own.items()} for key, own in chart.scales.items()},
+                "extents": chart.extents,
+                "scales": {
+                    subject: {column: asdict(scale) | {"inks": scale.inks} for column, scale in own.items()}
+                    for subject, own in chart.scales.items()
+                },
             }
             for chart in charts
         ],
@@ -102,4 +113,6 @@ def _described(page: Page, tables: dict[Table, dict[str, Any]]) -> dict[str, Any
 
 
 def _write_script(path: Path, statement: str, content: Any) -> None:
-    path.write_text(statement.format(json.dumps(content, separators=(",", ":"))) + "\n", encoding="ascii")
+    """What is undefined becomes null. The mark says that it is UTF-8, whatever a web server claims."""
+    text = to_json(content, inf_nan_mode="null").decode()
+    path.write_text(statement.format(text) + "\n", encoding="utf-8-sig")

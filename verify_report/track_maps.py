@@ -19,7 +19,7 @@ from verify_core.cyclones.tracks import Fix, Track
 from verify_core.grids.base import signed
 from verify_report.canvas import new_figure
 from verify_report.colours import OBSERVED
-from verify_report.maps import Extent, draw_map
+from verify_report.maps import Extent, draw_map, stretch_at
 
 _MARGIN = 6
 _MOST_MODELS = 12
@@ -27,7 +27,7 @@ _LAND = ListedColormap(["#ffffff", "#e9e5da"])
 _CYCLES = ListedColormap(colormaps["viridis"](np.linspace(0.1, 0.9, 64)))
 
 
-def track_map(best: Track, forecasts: Sequence[Track], coast: Coast) -> Figure:
+def track_map(best: Track, forecasts: Sequence[Track], coast: Coast, borders: Sequence[Floats] = ()) -> Figure:
     """A panel for each model, or for the twelve with most forecasts, coloured by cycle."""
     by_model = defaultdict(list)
     for forecast in forecasts:
@@ -37,7 +37,7 @@ def track_map(best: Track, forecasts: Sequence[Track], coast: Coast) -> Figure:
     start, end = min(track.span.start for track in forecasts), max(track.span.end for track in forecasts)
     lons, lats = _line([fix for fix in best.fixes if start <= fix.time <= end] or best.fixes, best)
     extent = max(lats.min() - _MARGIN, -90), min(lats.max() + _MARGIN, 90), lons.min() - _MARGIN, lons.max() + _MARGIN
-    shape = (extent[1] - extent[0]) / (extent[3] - extent[2]) / max(math.cos(math.radians(lats.mean())), 0.2)
+    shape = (extent[1] - extent[0]) / (extent[3] - extent[2]) * stretch_at(lats.mean())
     columns = min(len(models), 3 if shape > 0.7 else 1 if len(models) < 4 else 2)
     rows, width = math.ceil(len(models) / columns), min(8, 4.8 / shape)
     size = max(columns * (width + 0.5) + 1.3, 6), rows * (width * shape + 0.6) + 0.8
@@ -52,7 +52,7 @@ def track_map(best: Track, forecasts: Sequence[Track], coast: Coast) -> Figure:
                 axes.plot(*_line(forecast.fixes, best), color=_CYCLES(scale(cycle)), linewidth=0.9)
         _draw_best(axes, best, coast)
         axes.set_title(model, fontsize=10, parse_math=False)
-        draw_map(axes, extent)
+        draw_map(axes, extent, borders)
     days = DateFormatter("%d %b %HZ")  # type: ignore[no-untyped-call]
     bar = figure.colorbar(ScalarMappable(scale, _CYCLES), ax=panels, format=days, label="cycle", shrink=0.7, aspect=30)
     bar.set_ticks(sorted(set(cycles))[:: math.ceil(len(set(cycles)) / 6)])

@@ -1,14 +1,16 @@
 """What the selectors of a page offer, and the rows that a chart shows before any is touched."""
 
+import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import pandas as pd
 
+from verify_core.scores.table import FEW_EVENTS
 from verify_report.content import SELECTORS, Chart, Page, Report
 
 Options = dict[str, dict[str, list[str]]]
@@ -23,8 +25,8 @@ class View:
 
     @property
     def description(self) -> str:
-        used = (value for name, value in self.chosen.items() if self.frame[name].notna().any())
-        return " · ".join(used)
+        """But for the score, which an axis or the title names."""
+        return " · ".join(v for name, v in self.chosen.items() if name != "measure" and self.frame[name].notna().any())
 
     @property
     def sample(self) -> str:
@@ -36,12 +38,34 @@ class View:
         ]
         return f"Sample: {', '.join(spans)}." if spans else ""
 
+    @property
+    def caption(self) -> str:
+        """As `captionOf` in the site's script: it explains only the marks that are there."""
+        frame, kind = self.frame, self.chart.kind
+        parts = [self.chart.caption]
+        if kind in ("lines", "bars"):
+            if "lower" in frame and frame["lower"].notna().any():
+                parts.append(NOTES["whiskers"])
+            elif "note" in frame and frame["note"].notna().any():
+                parts.append(f"No intervals: {frame['note'].dropna().iloc[0]}.")
+        if "few_events" in frame and (frame["few_events"] == 1).any():
+            parts.append(NOTES.get(f"few in {kind}", ""))
+        if kind == "grid" and frame[self.chart.lines[0].column].isna().any():
+            parts.append(NOTES["undefined"])
+        return " ".join(filter(None, (*parts, self.sample)))
+
     def titled(self, template: str) -> str:
         first = self.frame.iloc[0]
         return re.sub(r"\{(\w+)\}", lambda found: str(first.get(found[1], "")), template)
 
 
 _SIZES = ("cases", "pairs")
+NOTES = {
+    "whiskers": "Whiskers are 95 % intervals.",
+    "few in lines": f"Open markers rest on fewer than {FEW_EVENTS} observed events.",
+    "few in grid": f"* rests on fewer than {FEW_EVENTS} observed events.",
+    "undefined": "– is undefined.",
+}
 
 
 def charts_of(page: Page) -> list[Chart]:
@@ -49,7 +73,7 @@ def charts_of(page: Page) -> list[Chart]:
 
 
 def followed(chart: Chart) -> list[str]:
-    free = {chart.x, *chart.rows, *chart.ignores, *chart.choices}
+    free = {chart.x, chart.series, *chart.rows, *chart.ignores, *chart.choices}
     return [name for name in SELECTORS if name in chart.table.frame and name not in free]
 
 
@@ -86,10 +110,18 @@ def first_views(report: Report, chart: Chart) -> Iterator[list[View]]:
     for subject, options in chart_options(chart).items():
         preferred = report.preferred.get(subject) or next(iter(report.preferred.values()), {})
         each = [{chart.printed_for_each: value} for value in options.get(chart.printed_for_each, ())] or [{}]
+        if chart.printed_scores:
+            each = [{"measure": name} for name in _measures(chart, subject)] or each
         named = {"subject": subject} if subject else {}
         views = [_view(chart, [*named, *options], named | fixed, preferred) for fixed in each]
         if views := [view for view in views if view.frame[chart.lines[0].column].notna().any()]:
             yield views
+
+
+def _measures(chart: Chart, subject: str) -> list[str]:
+    frame = rows_of(chart)
+    frame = frame[frame["score"].isin(chart.printed_scores) & frame["value"].notna()]
+    return held((frame[frame["subject"] == subject] if subject else frame)["measure"])
 
 
 def _view(chart: Chart, names: Sequence[str], fixed: Mapping[str, str], preferred: Mapping[str, str]) -> View:
@@ -101,33 +133,42 @@ def _view(chart: Chart, names: Sequence[str], fixed: Mapping[str, str], preferre
     return View(chart, {name: chosen[name] for name in names if name in chosen}, frame)
 
 
-def shown(value: float) -> str:
-    """As `shown` in the site's script."""
-    if pd.isna(value):
-        return "–"
-    decimals = 0 if float(value).is_integer() or abs(value) >= 1000 else 1 if abs(value) >= 100 else 2
-    return f"{value:,.{3 if decimals and abs(value) < 1 else decimals}f}".replace("-", "−")
+def decimals_for(values: Iterable[float]) -> int:
+    """As `decimalsFor` in the site's script. Values that are read together get the same number."""
+    known = [abs(float(value)) for value in values if not pd.isna(value)]
+    largest = max(known, default=0)
+    if largest >= 1000 or all(value.is_integer() for value in known):
+        return 0
+    return 1 if largest >= 100 else 2 if largest >= 1 else 3
+
+
+def shown(value: float, decimals: int) -> str:
+    return "–" if pd.isna(value) else f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 MARKS = {"better": "▲ ", "worse": "▼ "}
 
 
 def grid_cells(view: View) -> tuple[list[str], list[list[str]], list[list[str]]]:
-    """A grid's header, its text and each cell's verdict."""
-    chart = view.chart
-    names = [name for name in chart.rows if name in view.frame]
+    """A grid's header, its text and each cell's verdict. A label is not repeated down the page."""
+    chart, value = view.chart, view.chart.lines[0].column
+    names = [name for name in chart.rows if name in view.frame and view.frame[name].notna().any()]
+    decimals = view.frame.groupby("measure", observed=True)[value].agg(decimals_for)
+    lines: dict[tuple[str, ...], dict[str, Any]] = defaultdict(dict)
+    for row in view.frame.sort_values(names, na_position="first").to_dict("records"):
+        lines[tuple("" if pd.isna(row[name]) else row[name] for name in names)][row[chart.x]] = row
+
+    def text(row: Mapping[str, Any]) -> str:
+        number = shown(row[value], decimals[row["measure"]])
+        return MARKS.get(row.get("verdict", ""), "") + number + "*" * (row.get("few_events") == 1)
+
     columns, body, verdicts = held(view.frame[chart.x]), [], []
-    for labels, rows in view.frame.groupby(names, observed=True, dropna=False):
-        cells = {row[chart.x]: row for row in rows.to_dict("records")}
-        found = [cells.get(column, {}) for column in columns]
-        tones = [row["verdict"] if row.get("verdict") in MARKS else "" for row in found]
-        texts = [
-            MARKS.get(tone, "") + shown(row[chart.lines[0].column]) + "*" * (row.get("few_events") == 1) if row else ""
-            for row, tone in zip(found, tones, strict=True)
-        ]
-        body.append([*("" if pd.isna(label) else label for label in labels), *texts])
-        verdicts.append([""] * len(names) + tones)
-    return [*(heading(name) for name in names), *columns], body, verdicts
+    for above, labels in itertools.pairwise([(), *lines]):
+        found = [lines[labels].get(column, {}) for column in columns]
+        fresh = [label * (labels[: n + 1] != above[: n + 1]) for n, label in enumerate(labels)]
+        body.append([*fresh, *(text(row) if row else "" for row in found)])
+        verdicts.append([""] * len(names) + [row["verdict"] if row.get("verdict") in MARKS else "" for row in found])
+    return [*map(heading, names), *columns], body, verdicts
 
 
 def heading(column: str) -> str:

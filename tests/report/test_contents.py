@@ -1,7 +1,5 @@
 """What the report of the small centre says and shows, and the same results by other ways out."""
 
-import html
-import io
 import re
 import subprocess
 import sys
@@ -15,26 +13,11 @@ import xarray as xr
 import nwpverify
 from tests.report.browser import reading
 from tests.report.centre import CYCLES, ERRORS, ODD
+from tests.report.reading import KEYS, assert_equal, pdf_pages, printed, read, words
 from tests.report.world import DAY, GRID, STATIONS, forecast, observed
 
 JULY = ("--month", "2025-07")
-KEYS = ["model", "variable", "region", "lead_hours", "threshold", "score"]
 RECIPES = Path(__file__).parents[2] / "docs/sql-recipes.md"
-
-
-def read(source):
-    frame = pd.read_csv(source)
-    return frame.replace({"region": {f"'{ODD}": ODD}})
-
-
-def printed(centre, *arguments):
-    result = centre(*arguments, "--format", "csv")
-    assert result.code == 0, result.err
-    return read(io.StringIO(result.out))
-
-
-def words(page):
-    return html.unescape(re.sub(r"\s+", " ", re.sub(r"<[^>]+>", " ", page.read_text(encoding="utf-8"))))
 
 
 @pytest.fixture(scope="module")
@@ -44,17 +27,28 @@ def query(centre):
 
 @pytest.mark.parametrize("name", ["scores", "ensembles", "table-2-2", "table-2-3", "objects", "index-1", "index-2"])
 def test_every_number_equals_querys(report, query, name):
-    table = read(report / f"csv/{name}.csv")
-    both = table.merge(query, "left", [key for key in KEYS if key in table], suffixes=("", "_query"), validate="1:m")
-    assert len(both) == len(table) > 5
-    for column in {"value", "lower", "upper", "cases", "pairs", "daily_median"} & {*table}:
-        np.testing.assert_array_equal(both[column], both[f"{column}_query"])
+    assert_equal(read(report / f"csv/{name}.csv"), query)
+
+
+@pytest.mark.parametrize(
+    ("period", "options"),
+    [("monsoon 2024", ("--season", "monsoon-2024")), ("July 2024", ("--month", "2024-07")), ("July 2025", JULY)],
+)
+def test_trends_equal_querys_and_seasons_have_subdivisions(centre, report, period, options):
+    table = read(report / "csv/trends.csv").query("period == @period")
+    small = table["region"].isin(["Odisha", "Vidarbha", "West Rajasthan"])
+    assert small.any() == ("monsoon" in period)
+    asked = printed(centre, "query", *options, "--score", ",".join(table["score"].unique()))
+    assert_equal(table[~small], asked)
+    if small.any():
+        assert_equal(table[small].drop(columns=["lower", "upper"]), asked)
 
 
 def test_verdicts_are_those_of_the_scorecard(centre, report):
     card = printed(centre, "scorecard", "good", "ens", *JULY, "--variable", "rain")
     main = ("scorecard", "good", "ens", *JULY, "--variable", "rain", "--region", "India", "--score")
-    card = pd.concat([card, printed(centre, *main, "rmse"), printed(centre, *main, "ets")])
+    everywhere = printed(centre, *main[:-3], "--score", "rmse")
+    card = pd.concat([card, everywhere, printed(centre, *main, "rmse"), printed(centre, *main, "ets")])
     card = card.drop_duplicates(KEYS, keep="last")
     table = read(report / "csv/scorecard.csv").query("model == 'good' and baseline == 'ens'")
     both = table.merge(card, "left", KEYS)
@@ -103,6 +97,8 @@ def test_the_first_page_finds_what_was_planted_and_no_more(report):
     text = words(report / "index.html")
     assert "By RMSE at days 1 and 2, good was significantly better than poor and ens." in text
     assert "By RMSE, good and poor beat persistence out to day 3, the last lead compared." in text
+    assert "Which model did best? good at days 1 to 3" in text
+    assert "99.1 % of the windows on record were verified" in text
     assert "good was significantly better at days 1 to 3 than a year earlier" in text
     assert "Of the 340 forecast windows on record for these dates, 337 were verified; 3 failed." in text
     assert "By RMSE at 24 h to 72 h, no model was significantly better than all the others." in text
@@ -116,7 +112,15 @@ def test_sections_without_data_are_left_out(report):
     pages = {page.stem for page in report.glob("*.html")}
     assert {"ensembles", "spatial", "tables", "trends", "case"} <= pages
     assert not {"cyclones", "extended", "seasonal", "synoptic"} & pages
-    assert (report / "report.pdf").read_bytes().count(b"/Type /Page\n") > 10
+
+
+def test_the_pdf_is_a_selection_with_contents(report):
+    assert 10 < (report / "report.pdf").read_bytes().count(b"/Type /Page\n") < 22
+    pages = pdf_pages(report)
+    for title in ("Scorecard", "Seasons", "Ensembles", "Facts"):
+        assert re.search(rf"^ *{title}$", pages[int(re.search(rf"{title} +(\d+)", pages[0])[1]) - 1], re.M)
+    assert all(title in "".join(pages) for title in ("At a glance", "The four counts", "Table 2.2", "Table 2.3"))
+    assert "Every score" not in "".join(pages)
 
 
 def test_selectors_change_the_charts_with_no_network(report, query):
@@ -127,6 +131,7 @@ def test_selectors_change_the_charts_with_no_network(report, query):
     with reading(report) as reader:
         reader.open("scores")
         assert reader.drawn("Errors against lead") == rmse("India")
+        assert "Whiskers are 95 % intervals. Sample" in reader.section("Errors against lead").inner_text()
         reader.choose("Region", ODD)
         assert reader.drawn("Errors against lead") == rmse(ODD)
         changes = [

@@ -15,8 +15,10 @@ from verify_report.results import Results
 VERDICTS = {"+": "better", "-": "worse", "?": "unclear", ".": None}
 
 
-def contest(**cards):
-    """`a_b="+?"` says that a is better than b at day 1, and that day 2 is unclear."""
+def contest(regions="", **cards):
+    """`a_b="+?"` says that a is better than b at day 1, and that day 2 is unclear.
+
+    `regions` has a mark for a against b in each further region."""
     shared = {"variable": "rain", "observation": "imd", "window_hours": 24, "weights": "none", "grid": "observation"}
     shared |= {"cycle_hour": 0, "region": "India", "score": "rmse", "lead_hours": 0}
     rows = [
@@ -24,8 +26,9 @@ def contest(**cards):
         for pair, marks in cards.items()
         for day, mark in enumerate(marks, 1)
     ]
+    rows += [rows[0] | {"region": f"R{n}", "verdict": VERDICTS[mark]} for n, mark in enumerate(regions)]
     label, frame = Labeller({}, "abc"), pd.DataFrame(rows)
-    scores = pd.concat([frame, frame.assign(model=frame["baseline"])]).drop_duplicates(["model", "lead_day"])
+    scores = pd.concat([frame, frame.assign(model=frame["baseline"])]).drop_duplicates(["model", "lead_day", "region"])
     results = Results(date(2025, 7, 1), date(2025, 7, 31), "abc", scores=label(scores), cards=label(frame))
     return findings.Contest(results, {"subject": "24 h rain against imd", "cycle": "00 UTC", "region": "India"}, "rmse")
 
@@ -37,9 +40,49 @@ def test_the_best_must_beat_every_other_model_of_that_lead():
         "By RMSE at day 2, no model was significantly better than all the others.",
         "By RMSE at day 3, b was significantly better than a and c.",
         "By RMSE at day 4, b was significantly better than a.",
-        "By RMSE at day 5, not all the models can be tested: that needs 10 common days and the same points.",
+        "By RMSE at day 5, the models could not all be tested: a test needs 10 days and points in common.",
     ]
     assert list(findings.pairwise(found)) == ["By RMSE at day 2, a was significantly better than b."]
+    assert findings.best_in_brief(found) == "a at day 1; b at days 3 and 4"
+
+
+def test_models_that_beat_the_same_one_share_a_sentence():
+    found = contest(a_b="??", a_c="++", b_c="++")
+    assert list(findings.pairwise(found)) == ["By RMSE at days 1 and 2, a and b were each significantly better than c."]
+    assert findings.best_in_brief(found) == "No clear winner"
+    assert findings.best_in_brief(contest(a_b="..")) == "The data cannot tell"
+
+
+@pytest.mark.parametrize(
+    ("regions", "brief", "lines"),
+    [
+        (
+            "??",
+            "No region has a clear winner",
+            ["no model was significantly better than all the others in any of the 2"],
+        ),
+        ("..", "The data cannot tell", ["the models could not all be tested in any of the 2"]),
+        (
+            "+-+?.",
+            "a in 2; b in 1 of 5 regions",
+            [
+                "a was significantly the best in R0; R2",
+                "b was significantly the best in R1",
+                "no model was significantly better than all the others in 1 of the 5",
+                "the models could not all be tested in 1 of the 5",
+            ],
+        ),
+    ],
+)
+def test_a_region_that_was_not_tested_is_not_called_a_draw(regions, brief, lines):
+    found = contest(a_b="?", regions=regions)
+    said = [line.removesuffix(".").removesuffix(" other regions") for line in findings.where(found)]
+    assert (findings.where_in_brief(found), said) == (brief, [f"By RMSE at day 1, {line}" for line in lines])
+
+
+def test_the_brief_reach_is_the_longest_without_a_break():
+    found = contest(a_persistence="+?+", b_persistence="++?", a_climatology="?++")
+    assert findings.references_in_brief(found) == "At best, persistence to day 2"
 
 
 @pytest.mark.parametrize(

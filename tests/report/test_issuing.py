@@ -9,10 +9,9 @@ import pytest
 
 from tasks import reporting
 from tests.report.browser import reading
-from tests.report.test_contents import words
+from tests.report.reading import words
 from tests.report.world import DAY, days, store
 from verify_core.config import load_config
-from verify_core.config.reports import ReportsSection
 
 CONFIG = """
 [models.gfs]
@@ -31,8 +30,8 @@ regions = ["domain"]
 WEEK = ("--week", "2025-W27", "--no-pdf")
 
 
-def score(site, first, count, **options):
-    site.configure(CONFIG)
+def score(site, first, count, reports="", **options):
+    site.configure(f"{CONFIG}[reports]\n{reports}\n")
     config = load_config(site.config)
     store(config, config.verifications[0], days(first, count), 0.2, **options)
     return config
@@ -40,10 +39,6 @@ def score(site, first, count, **options):
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def configure_reports(monkeypatch, **keys):
-    monkeypatch.setattr(reporting, "section_of", lambda _: ReportsSection(**keys))
 
 
 def test_a_corrected_observation_makes_a_revision_that_says_so(bare_site):
@@ -60,6 +55,9 @@ def test_a_corrected_observation_makes_a_revision_that_says_so(bare_site):
     assert "The observations of imd (rain) were corrected for 2025-07-03." in text
     assert f"was {before:.2f} and is {after:.2f}." in text
     assert "Forecasts of" not in text
+    assert "This report covers 7 days. Intervals and tests of significance need 10" in text
+    assert "No intervals: too few days." in text
+    assert "Whiskers" not in text
     assert "Report 2, revision 1" in site("report", "--issue", "--month", "2025-07", "--no-pdf").err
     refused = site("report", *WEEK, "--out", archive / "0001-2025-W27/r1")
     assert (refused.code, "never overwritten" in refused.err) == (2, True)
@@ -114,11 +112,10 @@ def test_a_report_is_due_once_its_period_has_been_over_for_two_days(bare_site):
     assert due("2026-01-02") == ["2025-W40"]
 
 
-def test_the_flow_issues_what_is_due_once(site, monkeypatch):
+def test_the_flow_issues_what_is_due_once(site):
     from flows.reports import described_reports, issue_reports
 
-    configure_reports(monkeypatch, issue=["weekly"])
-    config = score(site, f"{datetime.now(UTC) - 20 * DAY:%Y-%m-%d}", 1)
+    config = score(site, f"{datetime.now(UTC) - 20 * DAY:%Y-%m-%d}", 1, 'issue = "weekly"')
     (entry,) = described_reports(config)
     assert (pkgutil.resolve_name(entry["entrypoint"]), entry["schedules"][0]["cron"]) == (issue_reports, "0 10 * * *")
     first, second = (issue_reports(str(site.config), return_state=True) for _ in range(2))
@@ -127,22 +124,28 @@ def test_the_flow_issues_what_is_due_once(site, monkeypatch):
     assert (second.is_completed(), second.message) == (True, "no report is new or changed")
 
 
-def test_the_centres_own_facts_outline_and_systems(bare_site, monkeypatch):
+def test_the_centres_own_facts_outline_and_systems(bare_site):
     site, ring = bare_site, [[70, 10], [90, 10], [80, 30], [70, 10]]
-    score(site, "2025-07-01", 1)
+    keys = 'centre = "<b>Pune</b>"\nmodels.gfs = { origin = "NCEP", resolution = "12 km" }\n'
+    keys += 'lows = { forecast = "gfs-lows.csv", analysed = "lows.csv" }\n'
+    (site.folder / "gfs-lows.csv").write_text("model,cycle,lead,lat,lon\ngfs,2025-07-01 00:00,24,22,87\n")
+    (site.folder / "lows.csv").write_text("time,lat,lon\n2025-07-02 00:00,20,87\n")
+    score(site, "2025-07-01", 1, keys + 'outline = "own.geojson"\nsystems = "systems.csv"')
     (site.folder / "own.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
     (site.folder / "systems.csv").write_text(
         "model,system,valid time,lead,forecast lat,forecast lon,analysed lat,analysed lon\n"
         "GFS,low,2025-07-02 00:00,24,21,87,20,87\nGFS,low,2025-07-03 00:00,24,,,21,85\n"
         "GFS,low,2025-08-02 00:00,24,23,87,20,87\n"
     )
-    keys = {"centre": "<b>Pune</b>", "models": {"gfs": {"origin": "NCEP", "resolution": "12 km"}}}
-    configure_reports(monkeypatch, outline="own.geojson", systems=["systems.csv"], **keys)
     assert site("report", "--week", "2025-W27", "--out", site.folder / "out").code == 0
     assert "gfs NCEP 00 UTC 27 h 1 12 km" in words(site.folder / "out/facts.html")
     with reading(site.folder / "out") as reader:
         reader.open("synoptic")
         assert "<b>Pune</b>" in reader.page.locator("header").inner_text()
+        assert reader.drawn("Position errors against lead") == {"gfs": [pytest.approx(222.39, abs=0.01)]}
+        assert "2025-07-03T00\tlow against the analysis\tGFS\tmiss" in reader.section("Each system").inner_text()
+        reader.choose("Variable", "low against the analysis")
+        assert "Whiskers" not in reader.section("Position errors against lead").inner_text()
         assert reader.drawn("Position errors against lead") == {"GFS": [pytest.approx(111.19, abs=0.01)]}
         assert "Misses\tGFS\t1" in reader.section("Systems forecast and missed").inner_text()
         (border,) = reader.page.evaluate("REPORT.borders")

@@ -12,6 +12,13 @@ class ModelNote(Section):
     resolution: str = ""
 
 
+class LowTables(Section):
+    """Patterns of the tables that `lows` writes."""
+
+    forecast: OneOrMore[Text] = Field(min_length=1)
+    analysed: OneOrMore[Text] = Field(min_length=1)
+
+
 class ReportsSection(Section):
     folder: Text = "reports"
     issue: OneOrMore[Literal["weekly", "monthly", "seasonal"]] = ["weekly", "monthly", "seasonal"]
@@ -22,4 +29,5 @@ class ReportsSection(Section):
     notice: str = ""
     outline: Text | None = None
     systems: OneOrMore[Text] = []
+    lows: LowTables | None = None
     models: dict[str, ModelNote] = {}

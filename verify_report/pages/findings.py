@@ -1,12 +1,13 @@
 """The first page's statements. A difference is claimed only where the scorecard's verdict is significant."""
 
 import itertools
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from verify_core.inference.bootstrap import LEAST_DAYS
 from verify_core.references import REFERENCES
 from verify_report.labels import title_of
 from verify_report.results import Results
@@ -14,7 +15,7 @@ from verify_report.views import held
 
 _OPPOSITE = {"better": "worse", "worse": "better"}
 _MOST_NAMED = 5
-_STATES = {"waiting": "await data", "failed": "failed", "missing": "have no forecast"}
+_UNTESTED = "The data cannot tell"
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +97,7 @@ def best(contest: Contest) -> Iterator[str]:
         elif tested:
             yield f"{start} no model was significantly better than all the others."
         else:
-            yield f"{start} not all the models can be tested: that needs 10 common days and the same points."
+            yield f"{start} the models could not all be tested: a test needs {LEAST_DAYS} days and points in common."
 
 
 def pairwise(contest: Contest) -> Iterator[str]:
@@ -108,24 +109,79 @@ def pairwise(contest: Contest) -> Iterator[str]:
         own = [lead for lead in undecided if contest.verdicts.get((model, other, region, lead)) == "better"]
         if own and not {model, other} & {*REFERENCES}:
             beaten[model, spans(own, leads)].append(other)
+    alike = defaultdict(list)
     for (model, when), others in beaten.items():
-        yield f"By {contest.name} at {when}, {model} was significantly better than {listed(others)}."
+        alike[when, listed(others)].append(model)
+    for (when, losers), models in alike.items():
+        verb = "were each" if models[1:] else "was"
+        yield f"By {contest.name} at {when}, {listed(models)} {verb} significantly better than {losers}."
 
 
-def where(contest: Contest) -> Iterator[str]:
-    lead = contest.leads[0]
-    whole = {contest.chosen["region"], "domain", "mainland"}
+def best_in_brief(contest: Contest) -> str:
+    region = contest.chosen["region"]
+    leads = [lead for lead in contest.leads if contest.entrants[region, lead][1:]]
+    won = defaultdict(list)
+    for lead in leads:
+        if winner := contest.winner(region, lead):
+            won[winner].append(lead)
+    if won:
+        return "; ".join(f"{model} at {spans(own, contest.leads)}" for model, own in won.items())
+    return "No clear winner" if any(contest.tested(region, lead) for lead in leads) else _UNTESTED if leads else ""
+
+
+def _regions_won(contest: Contest) -> tuple[list[str], dict[str, list[str]]]:
+    """At the first lead: the other regions that have a contest, and those that each model won, most first."""
+    lead, whole = contest.leads[0], {contest.chosen["region"], "domain", "mainland"}
     places = [r for (r, at), models in contest.entrants.items() if at == lead and r not in whole and models[1:]]
     won = defaultdict(list)
     for region in places:
         if winner := contest.winner(region, lead):
             won[winner].append(region)
-    if places:
-        start = f"By {contest.name} at {lead.lower()}, a model was shown to be the best in"
-        yield f"{start} {sum(map(len, won.values())) or 'none'} of the other regions ({len(places)} were compared)."
-    for model, own in sorted(won.items(), key=lambda item: -len(item[1])):
-        rest = f"; and {len(own) - _MOST_NAMED} more" * (len(own) > _MOST_NAMED)
-        yield f"{model} was significantly the best in {'; '.join(own[:_MOST_NAMED])}{rest}."
+    return places, dict(sorted(won.items(), key=lambda item: -len(item[1])))
+
+
+def where(contest: Contest) -> Iterator[str]:
+    (places, won), lead = _regions_won(contest), contest.leads[0]
+    start, rest = f"By {contest.name} at {lead.lower()},", [r for r in places if not contest.winner(r, lead)]
+    for model, own in won.items():
+        more = f"; and {len(own) - _MOST_NAMED} more" * (len(own) > _MOST_NAMED)
+        yield f"{start} {model} was significantly the best in {'; '.join(own[:_MOST_NAMED])}{more}."
+    tested = sum(contest.tested(region, lead) for region in rest)
+    if tested:
+        yield f"{start} no model was significantly better than all the others in {_some(tested, len(places))}."
+    if untested := len(rest) - tested:
+        yield f"{start} the models could not all be tested in {_some(untested, len(places))}."
+
+
+def _some(count: int, regions: int) -> str:
+    if regions == 1:
+        return "the one other region"
+    return f"{'any' if count == regions else count} of the {regions} other regions"
+
+
+def where_in_brief(contest: Contest) -> str:
+    places, won = _regions_won(contest)
+    if won:
+        return "; ".join(f"{model} in {len(own)}" for model, own in won.items()) + f" of {len(places)} regions"
+    tested = any(contest.tested(region, contest.leads[0]) for region in places)
+    return "No region has a clear winner" if tested else _UNTESTED if places else ""
+
+
+def references_in_brief(contest: Contest) -> str:
+    """How far the model that reaches furthest beats each without a break."""
+    region, parts, tested = contest.chosen["region"], [], False
+    for reference in REFERENCES:
+        verdicts = [
+            [contest.verdicts.get((model, reference, region, lead)) for lead in contest.leads]
+            for model in held(contest.rows["model"])
+        ]
+        tested |= any(map(any, verdicts))
+        if reach := max(len(list(itertools.takewhile(lambda v: v == "better", own))) for own in verdicts):
+            parts.append(f"{reference} to {contest.leads[reach - 1].lower()}")
+    if parts:
+        return f"At best, {listed(parts)}"
+    compared = any(key[1] in REFERENCES for key in contest.verdicts)
+    return "Not from the first lead on" if tested else _UNTESTED if compared else ""
 
 
 def against_references(contest: Contest) -> Iterator[str]:
@@ -153,12 +209,14 @@ def _reach(reference: str, verdicts: Mapping[str, str | None]) -> str:
     return words + (f", and did significantly worse at {spans(worse, leads)}" if worse else "")
 
 
-def since_last_year(contest: Contest) -> Iterator[str]:
+def _changes(contest: Contest) -> Any:
     cards = contest.narrowed(contest.results.year_cards)
-    if cards.empty:
-        return
-    for model, rows in cards[cards["region"] == contest.chosen["region"]].groupby("model", observed=True):
-        changes = {verdict: held(rows[rows["verdict"] == verdict]["lead"]) for verdict in ("better", "worse")}
+    return cards[cards["region"] == contest.chosen["region"]] if len(cards) else cards
+
+
+def since_last_year(contest: Contest) -> Iterator[str]:
+    for model, rows in cards.groupby("model", observed=True) if len(cards := _changes(contest)) else ():
+        changes = {verdict: held(rows[rows["verdict"] == verdict]["lead"]) for verdict in _OPPOSITE}
         parts = [f"significantly {word} at {spans(own, contest.leads)}" for word, own in changes.items() if own]
         if parts:
             yield f"By {contest.name}, {model} was {listed(parts)} than a year earlier."
@@ -168,22 +226,12 @@ def since_last_year(contest: Contest) -> Iterator[str]:
             yield f"By {contest.name}, {model} has too few cases to test for a change."
 
 
-def completeness(results: Results) -> Iterator[str]:
-    own = results.coverage[~results.coverage["model"].isin(REFERENCES)]
-    total = own[["done", *_STATES]].to_numpy().sum()
-    others = [f"{own[state].sum():,} {words}" for state, words in _STATES.items() if own[state].sum()]
-    rest = f"; {listed(others)}" if others else ""
-    yield f"Of the {total:,} forecast windows on record for these dates, {own['done'].sum():,} were verified{rest}."
-    days, short = (results.last - results.first).days + 1, defaultdict(list)
-    daily = own[own["window_hours"].le(24) & ~own["storms"]]
-    for model, least in daily.groupby("model", observed=True)["days"].min().items():
-        short[least].append(model)
-    if counts := [f"{least} for {listed(models)}" for least, models in short.items() if least < days]:
-        yield f"The period has {days} days. Days with results, of the least complete variable: {'; '.join(counts)}."
-    if counts := [f"{count} {state}" for state, count in sorted(Counter(results.gaps["state"]).items())]:
-        yield f"Incomplete cycles of these dates: {listed(counts)}. The page of facts lists them."
-    else:
-        yield "No cycle on record is missing or failed."
+def change_in_brief(contest: Contest) -> str:
+    if (cards := _changes(contest)).empty:
+        return ""
+    models = {verdict: held(cards[cards["verdict"] == verdict]["model"]) for verdict in _OPPOSITE}
+    parts = [f"{listed(own)} did {verdict} at one lead or more" for verdict, own in models.items() if own]
+    return "; ".join(parts) or ("No significant change" if cards["verdict"].notna().any() else _UNTESTED)
 
 
 def listed(words: Sequence[str]) -> str:

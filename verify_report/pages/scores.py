@@ -2,35 +2,85 @@
 
 from typing import Any
 
+import pandas as pd
+
+from verify_core.inference.bootstrap import LEAST_DAYS
 from verify_core.references import REFERENCES
+from verify_report.colours import ordered_styles
 from verify_report.content import Chart, Line, Page, Table
-from verify_report.pages.tables import FEW, INTERVALS, KEYS, long_table, page, side_by_side
-from verify_report.results import CATEGORICAL, CONTINUOUS, COUNTS, Results, of_scores
+from verify_report.pages.tables import long_table, page, side_by_side, with_keys
+from verify_report.results import CATEGORICAL, CONTINUOUS, COUNTS, ERRORS, SUMMARY, TAILS, Results, of_scores
+from verify_report.views import held
 
-BOX = ("daily_5th", "daily_lower_quartile", "daily_median", "daily_upper_quartile", "daily_95th")
-OWN_CASES = "Each model is scored on all its own cases. Only the scorecard tests differences, on common cases."
+_QUARTILES = ("daily_lower_quartile", "daily_median", "daily_upper_quartile")
+_BOX = (TAILS[0], *_QUARTILES, TAILS[1])
+_ACROSS = {"lead": "Lead", "event": "Threshold", "period": ""}
 
-_MEASURE = ("measure",)
+
+def too_short(results: Results) -> str:
+    if results.days >= LEAST_DAYS or results.scores.empty:
+        return ""
+    return (
+        f"This report covers {results.days} day{'s' * (results.days > 1)}. Intervals and tests of significance need "
+        f"{LEAST_DAYS}, so its scores have no intervals and no model is ranked: any difference may be chance."
+    )
 
 
 def main_table(results: Results) -> Table:
-    return long_table("scores", of_scores(results.scores, (*CONTINUOUS, *CATEGORICAL, *COUNTS)), *BOX)
+    return long_table("scores", of_scores(results.scores, (*CONTINUOUS, *CATEGORICAL, *COUNTS)), *_BOX)
+
+
+def _chart(title: str, table: Table, kind: Any, x: str, **more: Any) -> Chart:
+    return Chart(title, table, kind, x, across=_ACROSS[x], **{"choices": ("measure",), **more})
 
 
 def score_page(results: Results, table: Table) -> list[Page]:
-    def chart(title: str, kind: Any, x: str, scores: tuple[str, ...], **more: Any) -> Chart:
-        more = {"across": {"lead": "Lead", "event": "Threshold"}[x], "caption": INTERVALS} | more
-        return Chart(title, table, kind, x, where={"score": scores}, choices=_MEASURE, **more)
-
-    both = (*CONTINUOUS, *CATEGORICAL)
-    detection = side_by_side(results.scores, ("pod", "far"), "event")
-    performance = Table(
-        "performance", detection.assign(success_ratio=1 - detection["far"]) if len(detection) else detection
-    )
-    diagrams = (
+    errors, events, both = ({"score": own} for own in (CONTINUOUS, CATEGORICAL, (*CONTINUOUS, *CATEGORICAL)))
+    boxes: dict[str, Any] = {
+        "lines": tuple(map(Line, _BOX)),
+        "caption": "Boxes hold the middle half of the days, and the median; whiskers, the middle 90 %.",
+    }
+    main = (*ERRORS, "me", "correlation")
+    blocks = [
+        _chart("Errors against lead", table, "lines", "lead", where=errors, printed="every", printed_scores=main),
+        _chart("Event scores against lead", table, "lines", "lead", where=events),
+        _chart("Event scores against threshold", table, "lines", "event", where=events),
+        _chart("Models side by side, by lead", table, "bars", "lead", where=both, printed="never"),
+        *_performance_diagrams(results),
+        _chart("Spread of the daily scores, by lead", table, "boxes", "lead", where=both, **boxes),
+        _chart(
+            "Spread of the daily scores, by threshold", table, "boxes", "event", where=events, printed="never", **boxes
+        ),
+        _chart(
+            "Models side by side, by threshold",
+            table,
+            "bars",
+            "event",
+            where=events,
+            printed_scores=("frequency_bias",),
+        ),
         Chart(
-            f"Performance diagram, by {word}",
-            performance,
+            "The four counts",
+            table,
+            "grid",
+            "measure",
+            where={"score": COUNTS},
+            rows=("model",),
+            caption="Every event score is made from these. With area weights they are sums of weights.",
+            narrow=True,
+        ),
+    ]
+    introduction = "Each model is scored on all its own cases. Only the scorecard tests differences, on common cases."
+    return page("scores", "Scores", blocks, introduction, too_short(results))
+
+
+def _performance_diagrams(results: Results) -> list[Chart]:
+    rates = side_by_side(results.scores, ("pod", "far"), "event")
+    table = Table("performance", rates.assign(success_ratio=1 - rates["far"]) if len(rates) else rates)
+    return [
+        Chart(
+            f"Performance diagram, by {_ACROSS[column].lower()}",
+            table,
             "lines",
             "success_ratio",
             (Line("pod"),),
@@ -40,58 +90,50 @@ def score_page(results: Results, table: Table) -> list[Page]:
             rows=(column,),
             guide="performance",
         )
-        for word, column in (("threshold", "event"), ("lead", "lead"))
-    )
-    boxes = "Boxes hold the middle half of the days, with the median; whiskers reach the 5th and 95th percentiles."
-    blocks = [
-        chart("Errors against lead", "lines", "lead", CONTINUOUS, essential=True),
-        chart("Event scores against lead", "lines", "lead", CATEGORICAL),
-        chart("Event scores against threshold", "lines", "event", CATEGORICAL),
-        chart("Models side by side", "bars", "lead", both, caption="Whiskers are 95 % intervals."),
-        *diagrams,
-        chart("Spread of the daily scores", "boxes", "lead", both, lines=tuple(map(Line, BOX)), caption=boxes),
-        Chart(
-            "The four counts",
-            table,
-            "grid",
-            "measure",
-            where={"score": COUNTS},
-            rows=("model", "lead"),
-            caption=f"With area weights these are sums of weights. {FEW}",
-        ),
+        for column in ("event", "lead")
     ]
-    return page("scores", "Scores", blocks, OWN_CASES)
 
 
-def time_pages(results: Results) -> list[Page]:
-    daily = Table(
-        "daily", results.daily[[c for c in results.daily if c in (*KEYS, *CONTINUOUS, "date", "units", "pairs")]]
-    )
+def daily_page(results: Results) -> list[Page]:
+    daily = Table("daily", with_keys(results.daily, "date", *CONTINUOUS, "units", "pairs"))
     means = (Line("forecast_mean"), Line("observed_mean", "observed", observed=True))
     errors = (Line("rmse", "RMSE"), Line("me", "mean error", dashed=True))
-    models = {"model": [model for model in results.models if model not in REFERENCES]}
-    days = [
-        Chart("Forecast and observed means", daily, "lines", "date", means, "", "Area mean, {units}", where=models),
-        Chart("Daily errors", daily, "lines", "date", errors, "", "Error, {units}", where=models, essential=True),
+    blocks = [
+        Chart("Forecast and observed means", daily, "lines", "date", means, "", "Area mean, {units}"),
+        Chart("Daily errors", daily, "lines", "date", errors, "", "Error, {units}", printed="every"),
     ]
-    trends = long_table("trends", results.trends, "span", "period")
-    spans = [
-        Chart(
-            f"Scores by {span}", trends, "lines", "period", where={"span": [span]}, choices=_MEASURE, caption=INTERVALS
-        )
-        for span in ("season", "month")
-    ]
-    return [
-        *page(
-            "daily", "Day by day", days, "A window is dated by its end. Observed means are of each model's own pairs."
+    return page(
+        "daily", "Day by day", blocks, "A window is dated by its end. Observed means are of each model's pairs."
+    )
+
+
+def trend_page(results: Results) -> list[Page]:
+    if results.trends.empty:
+        return []
+    table = long_table("trends", results.trends, "span", "period", *_QUARTILES)
+    seasons, months = ({"span": [span]} for span in ("season", "month"))
+    each: dict[str, Any] = {
+        "series": "period",
+        "palette": ordered_styles(held(results.trends[results.trends["span"] == "season"]["period"])),
+        "choices": ("model", "measure"),
+        "printed": "never",
+    }
+    halves: dict[str, Any] = {
+        "lines": tuple(map(Line, (_QUARTILES[0], *_QUARTILES, _QUARTILES[-1]))),
+        "caption": "Boxes hold the middle half of the days, and the median.",
+    }
+    blocks = [
+        _chart("Scores by season", table, "lines", "period", where=seasons),
+        _chart("Scores by month", table, "lines", "period", where=months, caption="Not for subdivisions or districts."),
+        _chart("Seasons against lead", table, "lines", "lead", where=seasons, **each),
+        _chart("Seasons against threshold", table, "lines", "event", where=seasons | {"score": CATEGORICAL}, **each),
+        _chart("Models side by side, by season", table, "bars", "period", where=seasons, printed="never"),
+        _chart(
+            "Spread of the daily scores, by season", table, "boxes", "period", where=seasons, printed="never", **halves
         ),
-        *page(
-            "trends",
-            "Seasons",
-            spans,
-            "No data after this report's last day is used, so the last period may be partial.",
-        ),
     ]
+    introduction = "No data after this report's last day are used, so the last period may be partial."
+    return page("trends", "Seasons", blocks, introduction)
 
 
 def table_page(results: Results) -> list[Page]:
@@ -122,36 +164,50 @@ def table_page(results: Results) -> list[Page]:
 
 
 def scorecard_page(results: Results) -> list[Page]:
-    caption = (
-        "The first minus the second. ▲ the first is significantly better, ▼ worse; "
-        f"an unmarked difference may be chance. {FEW}"
-    )
+    cards = {
+        "scorecard": _paired(results.cards, "against {}"),
+        "last-year": _paired(results.year_cards, "against {} a year earlier"),
+    }
+    if not (cards := {name: frame for name, frame in cards.items() if len(frame)}):
+        return []
     more = ("pair", "baseline", "scale", "model_value", "baseline_value", "difference", "p_value", "q_value", "verdict")
-    blocks = []
-    for name, cards, words in (("scorecard", results.cards, ""), ("last-year", results.year_cards, " since last year")):
-        if cards.empty:
-            continue
-        other = " a year earlier" * bool(words)
-        cards = cards[cards["scale"].isna()]
-        cards = cards.assign(pair=cards["model"].astype(str) + " against " + cards["baseline"].astype(str) + other)
-        order = cards.assign(reference=cards["baseline"].isin(REFERENCES)).sort_values(["reference", "model"])["pair"]
-        cards = cards.assign(pair=cards["pair"].astype("category").cat.reorder_categories(order.unique()))
-        table = long_table(name, cards, *more, split=("subject", "pair"))
-        shared: dict[str, Any] = {"lines": (Line("difference"),), "caption": caption}
+
+    def grid(title: str, table: Table, rows: tuple[str, ...], **options: Any) -> Chart:
+        caption = "The first minus the second. ▲ the first is significantly better, ▼ worse; the rest may be chance."
+        caption += " The main region is tested by itself, and so more keenly than the others." * (rows == ("region",))
+        return Chart(title, table, "grid", "lead", (Line("difference"),), caption=caption, rows=rows, **options)
+
+    main = pd.concat(of_scores(frame, SUMMARY) for frame in cards.values())
+    main = main.assign(pair=pd.Categorical(main["pair"], [p for frame in cards.values() for p in held(frame["pair"])]))
+    order = results.scores.dtypes[["subject", "model", "region", "lead", "event", "measure"]].to_dict()
+    blocks = [
+        grid("At a glance", long_table("comparisons", main.astype(order), *more), ("measure", "pair"), printed="every")
+    ]
+    for name, frame in cards.items():
+        table, since = (
+            long_table(name, frame, *more, split=("subject", "pair")),
+            " since last year" * (name != "scorecard"),
+        )
         blocks += [
-            Chart(
-                f"Every score{words}",
+            grid(f"Every score{since}", table, ("measure", "event"), choices=("pair",), printed="never"),
+            grid(
+                f"Every region{since}",
                 table,
-                "grid",
-                "lead",
-                rows=("measure", "event"),
-                choices=("pair",),
-                printed_for_each="pair",
-                **shared,
-            ),
-            Chart(
-                f"Every region{words}", table, "grid", "lead", rows=("region",), choices=("pair", "measure"), **shared
+                ("region",),
+                choices=("pair", "measure"),
+                printed="never" if since else "first",
             ),
         ]
     introduction = "Models are compared on the cases that both have. Marks allow for the many tests: see the methods."
-    return page("scorecard", "Scorecard", blocks, introduction)
+    return page("scorecard", "Scorecard", blocks, introduction, too_short(results))
+
+
+def _paired(cards: Any, against: str) -> Any:
+    """With each row's `pair` in words. Those of two models come before those with a reference."""
+    if cards.empty:
+        return cards
+    cards = cards[cards["scale"].isna()]
+    pairs = cards[["model", "baseline"]].drop_duplicates()
+    pairs = pairs.assign(reference=pairs["baseline"].isin(REFERENCES)).sort_values(["reference", "model"])
+    names = [f"{row.model} {against.format(row.baseline)}" for row in pairs.itertuples()]
+    return cards.merge(pairs.assign(pair=pd.Categorical(names, names)))

@@ -1,41 +1,33 @@
-"""The first page, and the page of facts."""
+"""The first page."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import astuple
+from dataclasses import replace
+from typing import Any
 
 from verify_core.references import REFERENCES
-from verify_core.version import __version__
 from verify_report.content import Block, Chart, Page, Sheet, Table, Text
 from verify_report.pages import findings
+from verify_report.pages.facts import completeness
 from verify_report.pages.findings import Contest
-from verify_report.pages.tables import INTERVALS, has_data
-from verify_report.results import SUMMARY, Results
-from verify_report.views import held, shown
+from verify_report.pages.scores import too_short
+from verify_report.pages.tables import has_data
+from verify_report.results import ERRORS, RECORDS, Results, of_scores
+from verify_report.views import NOTES, charts_of, decimals_for, held, shown
 
 _USUAL_EVENT = "≥ 15.6 mm"
 _MOST_LEADS = 10
-_METHODS = (
-    "A period's score is that of all its pairs at once, never a mean of daily scores. A window belongs to the date on "
-    "which it ends. Errors are forecast minus observed, and an event is a value at or above its threshold. An "
-    "undefined score is left empty. An ensemble's deterministic scores are those of its mean.",
-    "Intervals are 95 %, from resampling blocks of whole days, and need 10 days. Where errors last a week or more "
-    "they are too narrow. Two intervals may overlap though the difference is significant, since the models share "
-    "their weather.",
-    "Two models are compared on the cases that both have. A difference is significant if it passes Benjamini and "
-    "Hochberg's test at 5 %. The summary's scores in its main region are each tested over their own leads, starts and "
-    "thresholds; any other among all the rows of those two models' scorecard for that variable. A model is called the "
-    "best only if it is significantly better than each other model that has that lead.",
-    "Persistence is the latest observation of the same window that existed at the start. Climatology is made from the "
-    "observations of other years. A change since last year may come from the weather, and not from the model.",
-    "Point maps and distributions are made from the kept fields, with no weights. India's outlines follow the Survey "
-    "of India's areas to about 0.25°, unless the centre has given its own, and are not an authority on boundaries.",
-)
+_NOTHING = {
+    "Which model did best?": "Only one model was verified, so none is ranked.",
+    "Where?": "No other region has two models to compare.",
+    "How far ahead do the models beat persistence and climatology?": "Neither reference was verified on these cases.",
+    "What changed since last year?": "There are no results for the same dates a year earlier.",
+}
 
 
-def preferences(results: Results) -> dict[str, dict[str, str]]:
+def preferences(scores: Any) -> dict[str, dict[str, str]]:
     """For each subject: the start that most models have, its first region, and moderate rain or a middle event."""
     found = {}
-    for subject, rows in results.scores.groupby("subject", observed=True) if len(results.scores) else ():
+    for subject, rows in scores.groupby("subject", observed=True) if len(scores) else ():
         models = rows[~rows["model"].isin(REFERENCES)].groupby("cycle", observed=True)["model"].nunique()
         if len(models):
             rows = rows[rows["cycle"] == models.idxmax()]
@@ -45,99 +37,93 @@ def preferences(results: Results) -> dict[str, dict[str, str]]:
     return found
 
 
-def contests(results: Results, subject: str, preferred: Mapping[str, str]) -> list[Contest]:
+def _contests(results: Results, subject: str, preferred: Mapping[str, str]) -> list[Contest]:
     chosen = {"subject": subject, "cycle": preferred["cycle"], "region": preferred["region"]}
-    errors = [Contest(results, chosen, score) for score in SUMMARY[:2]]
-    events = [Contest(results, {"subject": subject, **preferred}, SUMMARY[2])] if "event" in preferred else []
+    errors = [Contest(results, chosen, score) for score in ERRORS]
+    events = [Contest(results, {"subject": subject, **preferred}, "ets")] if "event" in preferred else []
     return [*[contest for contest in errors if contest.leads][:1], *(contest for contest in events if contest.leads)]
 
 
-def first_page(results: Results, table: Table, preferred: Mapping[str, Mapping[str, str]]) -> Page:
+def first_page(
+    results: Results, table: Table, maps: Sequence[Page], preferred: Mapping[str, Mapping[str, str]]
+) -> Page:
     """The first variable is answered question by question, and each other one in a few lines."""
     introduction = "Each statement is computed, and claims a difference only where it is statistically significant."
-    blocks: list[Block] = [Text("How complete were the data?", list(findings.completeness(results)))]
-    subjects = [own for subject, chosen in preferred.items() if (own := contests(results, subject, chosen))]
+    blocks: list[Block] = [completeness(results)]
+    subjects = [own for subject, chosen in preferred.items() if (own := _contests(results, subject, chosen))]
     for own in subjects[:1]:
         introduction = f"For {_scope(own[0])}. {introduction}"
-        blocks[:0] = [Text(question, lines or [_NOTHING[question]], wide=False) for question, lines in _answers(own)]
-        charts = [_chart(contest, table) for contest in own]
-        blocks += [*filter(has_data, charts), *map(_numbers, own)]
+        blocks[:0] = [
+            Text(asked, lines or [_NOTHING[asked]], False, brief or "Nothing to compare")
+            for asked, lines, brief in _answers(own)
+        ]
+        blocks += [*filter(has_data, (_chart(contest, table) for contest in own)), *map(_numbers_of, own)]
+        blocks += [_error_map(chart) for page in maps for chart in charts_of(page)[:1]]
     for own in subjects[1:]:
-        lines = [line for _, lines in _answers(own) for line in lines] or ["There is nothing to compare it with."]
-        numbers = _numbers(own[0])
-        blocks += [Text(_scope(own[0]), lines, numbers.wide), numbers]
-    return Page("index", "Summary", blocks, introduction, interactive=False)
+        lines = [line for _, lines, _ in _answers(own) for line in lines] or ["There is nothing to compare it with."]
+        numbers, scope = _numbers_of(own[0]), _scope(own[0])
+        blocks += [Text(scope, lines, numbers.wide), numbers]
+    blocks += _other_numbers(of_scores(results.storms, ["track_error"]), "cyclones")
+    if len(outlooks := of_scores(results.outlooks, ["rmse"])):
+        blocks += _other_numbers(outlooks[outlooks["record"] == RECORDS[0]])
+    return Page("index", "Summary", blocks, introduction, interactive=False, warning=too_short(results))
 
 
 def _scope(contest: Contest) -> str:
-    return "{subject}, in the region {region}, from the {cycle} starts".format_map(contest.chosen)
+    region = contest.chosen["region"]
+    return "{subject}, over {place}, from the {cycle} starts".format(
+        **contest.chosen, place="the whole domain" if region == "domain" else region
+    )
 
 
 def _chart(contest: Contest, table: Table) -> Chart:
-    title = f"{_capital(contest.name)} against lead"
+    title = f"{contest.name[0].upper()}{contest.name[1:]} against lead"
     where = {"score": [contest.score], "subject": [contest.chosen["subject"]]}
-    return Chart(title, table, "lines", "lead", across="Lead", caption=INTERVALS, where=where)
+    return Chart(title, table, "lines", "lead", across="Lead", where=where)
 
 
-_NOTHING = {
-    "Which model did best?": "Only one model was verified, so none is ranked.",
-    "Where?": "No other region has two models to compare.",
-    "How far ahead do the models beat persistence and climatology?": "Neither reference was verified on these cases.",
-    "What changed since last year?": "There are no results for the same dates a year earlier.",
-}
+def _error_map(chart: Chart) -> Chart:
+    caption = "Forecast minus observed. Grey has no data."
+    return replace(chart, title="Where the forecasts were too high or too low", caption=caption, printed="never")
 
 
-def _answers(own: Sequence[Contest]) -> Iterator[tuple[str, list[str]]]:
+def _answers(own: Sequence[Contest]) -> Iterator[tuple[str, list[str], str]]:
+    """Each question, its statements, and its answer in brief."""
     first, *events = own
     best = [*findings.best(first), *findings.pairwise(first), *(line for c in events for line in findings.best(c))]
-    others = (findings.where, findings.against_references, findings.since_last_year)
-    return zip(_NOTHING, [best, *(list(ask(first)) for ask in others)], strict=True)
+    others = (list(ask(first)) for ask in (findings.where, findings.against_references, findings.since_last_year))
+    briefs = (findings.best_in_brief, findings.where_in_brief, findings.references_in_brief, findings.change_in_brief)
+    return zip(_NOTHING, [best, *others], (brief(first) for brief in briefs), strict=True)
 
 
-def _numbers(contest: Contest) -> Sheet:
+def _numbers_of(contest: Contest) -> Sheet:
     rows = contest.rows[contest.rows["region"] == contest.chosen["region"]]
-    leads = contest.leads[:: -(-len(contest.leads) // _MOST_LEADS)]
+    scope = " · ".join(contest.chosen[name] for name in ("subject", "cycle", "region"))
+    return _numbers(
+        rows, contest.leads, ", ".join(filter(None, (rows["measure"].iloc[0], contest.chosen.get("event")))), scope
+    )
+
+
+def _other_numbers(frame: Any, kind: str = "") -> Iterator[Sheet]:
+    """Of each subject's first start and region. These are not tested, so nothing is said of them."""
+    for subject, rows in frame.groupby("subject", observed=True) if len(frame) else ():
+        scope = [subject]
+        for name in ("cycle", "region"):
+            for value in held(rows[name])[:1]:
+                rows, scope = rows[rows[name] == value], [*scope, value]
+        title = kind or subject.partition(" against ")[0]
+        yield _numbers(
+            rows, held(rows["lead"]), f"{title[0].upper()}{title[1:]}: {rows['measure'].iloc[0]}", " · ".join(scope)
+        )
+
+
+def _numbers(rows: Any, leads: Sequence[str], title: str, scope: str) -> Sheet:
+    leads, decimals = leads[:: -(-len(leads) // _MOST_LEADS)], decimals_for(rows["value"])
     body = []
     for model, own in rows.groupby("model", observed=True):
-        texts = {row.lead: shown(row.value) + "*" * (row.few_events == 1) for row in own.itertuples()}
+        texts = {row.lead: shown(row.value, decimals) + "*" * (row.few_events == 1) for row in own.itertuples()}
         cases = " to ".join(dict.fromkeys(f"{count:.0f}" for count in (own["cases"].min(), own["cases"].max())))
         body.append([model, *(texts.get(lead, "") for lead in leads), cases])
-    title = ", ".join(filter(None, (rows["measure"].iloc[0], contest.chosen.get("event"))))
-    scope = " · ".join(contest.chosen[name] for name in ("subject", "cycle", "region"))
-    few = " * rests on fewer than 10 observed events." * bool((rows["few_events"] == 1).any())
+    few = f" {NOTES['few in grid']}" * bool((rows["few_events"] == 1).any())
     caption = f"{scope}. Each model on its own cases: this is no ranking.{few}"
-    return Sheet(title, ["Model", *leads, "Cases"], body, caption, wide=len(leads) > 5)
-
-
-def _capital(words: str) -> str:
-    return words[0].upper() + words[1:]
-
-
-def facts_page(results: Results) -> Page:
-    states = ("days", "done", "waiting", "failed", "missing")
-    coverage = results.coverage.sort_values(["subject", "model"]).to_dict("records")
-    sheets = [
-        Sheet(
-            "Models",
-            ["Model", "Origin", "Starts", "Length", "Members", "Resolution"],
-            list(map(astuple, results.facts)),
-        ),
-        Sheet("Observations", ["Variable", "Verified on"], list(results.places.items())),
-        Sheet(
-            "Forecast windows",
-            ["Variable", "Model", "Days with results", "Verified", "Waiting", "Failed", "Missing"],
-            [[row["subject"], row["model"], *(f"{row[state]:,}" for state in states)] for row in coverage],
-            "A cycle of which no file was ever seen may have no windows on record; it is listed below.",
-        ),
-        Sheet(
-            "Cycles missing, failed or waiting", ["Model", "Cycle", "State", "Reason"], results.gaps.to_numpy().tolist()
-        ),
-    ]
-    blocks: list[Block] = [sheet for sheet in sheets if sheet.rows]
-    blocks += [Text("Left out", results.remarks)] if results.remarks else []
-    return Page(
-        "facts",
-        "Facts",
-        [*blocks, Text("Methods", [*_METHODS, f"Made by nwpverify {__version__}."])],
-        interactive=False,
-    )
+    return Sheet(title, ["Model", *leads, "Cases"], body, caption, wide=len(leads) > 6)

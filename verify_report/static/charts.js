@@ -1,9 +1,10 @@
 // Lines, points, bars and boxes, drawn with Plotly. drawing.py draws the same for the PDF.
 "use strict";
 
+// For each of matplotlib's markers: Plotly's, and the sign in the key.
 const SYMBOLS = {
-  o: "circle", s: "square", "^": "triangle-up", D: "diamond", v: "triangle-down", P: "cross", X: "x", "*": "star",
-  x: "hourglass", "+": "bowtie",
+  o: ["circle", "●"], s: ["square", "■"], "^": ["triangle-up", "▲"], D: ["diamond", "◆"], v: ["triangle-down", "▼"],
+  P: ["cross", "✚"], X: ["x", "✖︎"], "*": ["star", "★"],
 };
 const GUIDE = "#6e6e6e";
 const SETTINGS = { displayModeBar: false, responsive: true, showTips: false };
@@ -22,34 +23,41 @@ function plot(box, traces, layout) {
 
 function drawChart(box, chart, rows) {
   rows = rows.filter((row) => row[chart.x] != null);
-  const dated = chart.x === "date", models = held(chart, rows, "model");
+  const dated = chart.x === "date", series = held(chart, rows, chart.series);
   const names = dated ? [] : held(chart, rows, chart.x);
   const at = (row) => (names.length ? names.indexOf(row[chart.x]) : row[chart.x]);
   const places = dated ? [] : [...new Set(rows.map(at))].sort((a, b) => a - b);
-  const room = 0.8 * Math.min(1, ...places.slice(1).map((place, n) => place - places[n])) / models.length;
+  const room = 0.8 * Math.min(1, ...places.slice(1).map((place, n) => place - places[n])) / series.length;
   const traces = [], key = new Map();
   // Points are labelled on the line that has the most room.
-  const spread = (model) => span(rows.flatMap((row) => (row.model === model ? row[chart.lines[0].column] ?? [] : []))).reduce((a, b) => b - a);
-  const labelled = [...models].sort((a, b) => spread(b) - spread(a))[0];
-  models.forEach((model, place) => {
-    const own = sortedBy(chart, rows.filter((row) => row.model === model), chart.rows.length ? chart.rows : [chart.x]);
-    const style = REPORT.styles[model], apart = (place - (models.length - 1) / 2) * room;
+  const rowsOf = (one) => rows.filter((row) => row[chart.series] === one);
+  const spread = (one) => span(rowsOf(one).flatMap((row) => row[chart.lines[0].column] ?? [])).reduce((a, b) => b - a);
+  const labelled = [...series].sort((a, b) => spread(b) - spread(a))[0];
+  series.forEach((one, place) => {
+    const own = sortedBy(chart, rowsOf(one), chart.rows.length ? chart.rows : [chart.x]);
+    const style = (chart.series === "model" ? REPORT.styles : chart.palette)[one], apart = (place - (series.length - 1) / 2) * room;
     const shift = ["bars", "boxes"].includes(chart.kind) ? apart : "lower" in own[0] ? apart / 4 : 0;
     const x = (row) => (dated ? row.date : at(row) + shift);
     for (const line of chart.kind === "boxes" ? chart.lines.slice(0, 1) : chart.lines) {
-      const name = line.observed ? line.label : [model, line.label].filter(Boolean).join(", ");
-      const look = { ...style, name, room, color: line.observed ? "#000" : style.color, dashed: line.dashed || style.dashed };
+      const name = line.observed ? line.label : [one, line.label].filter(Boolean).join(", ");
+      const look = { ...style, name, room, color: line.observed ? "#000" : style.color, dashed: line.dashed || (style.dashed && !line.observed), observed: line.observed };
       const kept = own.filter((row) => row[line.column] != null);
       if (!kept.length) continue;
       if (chart.kind === "boxes") traces.push(boxTrace(chart, kept, x, look));
-      else traces.push(valueTrace(chart, dated ? withGaps(own) : chart.guide ? kept : own, x, line, look, model === labelled));
+      else traces.push(valueTrace(chart, dated ? withGaps(own) : chart.guide ? kept : own, x, line, look, one === labelled));
       key.set(name, look);
     }
   });
   const area = element("div");
-  box.append(area, element("div", { className: "key" }, ...[...key].map(([name, look]) => element("span", {},
-    element("i", { className: look.dashed ? "dashed" : "", style: `color: ${look.color}` }), name))));
+  box.append(area, element("div", { className: "key" }, ...[...key.values()].map((look) => keyEntry(chart, look))));
   return plot(area, traces, layoutOf(chart, rows, names, box.clientWidth));
+}
+
+function keyEntry(chart, look) {
+  const solid = ["bars", "boxes"].includes(chart.kind);
+  const classes = [solid && "solid", solid && look.observed && "hollow", look.dashed && chart.kind !== "boxes" && "dashed"];
+  const sign = solid || (chart.kind === "points" && look.dashed) ? "" : SYMBOLS[look.observed ? "o" : look.marker][1];
+  return element("span", {}, element("i", { className: classes.filter(Boolean).join(" "), style: `color: ${look.color}` }, sign), look.name);
 }
 
 // A day with no result breaks the line.
@@ -74,9 +82,13 @@ function valueTrace(chart, rows, x, line, look, labelled) {
   if (chart.kind === "bars" && line.observed) {
     return { ...trace, type: "bar", width: look.room, marker: { color: "rgba(0,0,0,0)", line: { color: "#000", width: 1.2 } } };
   }
-  if (chart.kind === "bars") return { ...trace, type: "bar", width: look.room, marker: { color: look.color } };
-  const symbol = rows.map((row) => (line.observed ? "circle" : SYMBOLS[look.marker]) + (row.few_events ? "-open" : ""));
+  if (chart.kind === "bars") {
+    const pattern = { shape: look.dashed ? "/" : "", fillmode: "overlay", fgcolor: "#fff", fgopacity: 0.9, size: 6 };
+    return { ...trace, type: "bar", width: look.room, marker: { color: look.color, pattern } };
+  }
+  const symbol = rows.map((row) => (line.observed ? "circle" : SYMBOLS[look.marker][0]) + (row.few_events ? "-open" : ""));
   const marker = { color: look.color, symbol, size: rows.length > 25 ? 4 : rows.length > 1 ? 8 : 11 };
+  if (chart.kind === "points" && line.dashed) return { ...trace, mode: "lines", line: { color: look.color, dash: "dash" } };
   if (chart.kind === "points") return { ...trace, mode: "markers", marker: { ...marker, opacity: 0.5 } };
   const labels = labelled && chart.rows.length
     ? { mode: "lines+markers+text", text: rows.map((row) => literal(row[chart.rows[0]])), textposition: "middle right", textfont: { size: 10 }, cliponaxis: false }

@@ -10,7 +10,7 @@ function drawMaps(box, chart, rows, line, scale) {
   const extent = chart.extents[rows[0].subject], lats = extent.slice(0, 2), lons = extent.slice(2);
   const panels = held(chart, rows, chart.x).map((name) => ({ name, area: element("div") }));
   const classes = scale.colours.map((colour, n) => element("span", { style: `background: ${colour}` },
-    element("small", { className: n > 3 ? "light" : "" }, scale.names[n] ?? ""),
+    element("small", { style: `color: ${scale.inks[n]}` }, scale.names[n] ?? ""),
     element("b", {}, String(scale.edges[n] ?? "").replace("-", "−"))));
   box.append(
     element("div", { className: "scale" }, [line.label, scale.label].filter(Boolean).join(", "), element("div", {}, ...classes)),

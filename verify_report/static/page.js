@@ -65,13 +65,13 @@ async function showChart(chart, place, ofPage, turn) {
   const form = part("choices"), id = (name) => `${chart.table}-${place}-${name}`;
   const chosen = Object.fromEntries(chart.follows.filter((name) => name in ofPage).map((name) => [name, ofPage[name]]));
   // Some results, such as objects, have a region or a threshold of their own. The line over the chart says which.
-  for (const [name, value] of Object.entries(chosen)) {
-    if (options[name]?.length === 1 && options[name][0] !== value) chosen[name] = options[name][0];
+  for (const name of Object.keys(chosen)) {
+    if (options[name]?.length === 1) chosen[name] = options[name][0];
   }
   form.replaceChildren();
   for (const name of chart.choices) chosen[name] = selector(form, id(name), PAGE.headings[name], options[name]);
   const mapped = chart.kind === "map" && selector(form, id("line"), "Map", chart.lines.map((line) => line.label));
-  let rows = [], fault = "Nothing is defined for this selection.";
+  let rows = [], fault = "There are no results for this selection.";
   try {
     rows = await chosenRows(chart, chosen);
   } catch (error) {
@@ -85,9 +85,9 @@ async function showChart(chart, place, ofPage, turn) {
   box.querySelectorAll(".js-plotly-plot").forEach((old) => Plotly.purge(old));
   box.replaceChildren();
   const drawable = rows.some((row) => row[chart.x] != null && (chart.kind === "grid" || chart.lines.some((line) => row[line.column] != null)));
-  const used = Object.keys(chosen).filter((name) => !drawable || rows.some((row) => row[name] != null));
+  const used = chart.follows.filter((name) => name in chosen && (!drawable || rows.some((row) => row[name] != null)));
   part("chosen").textContent = used.map((name) => chosen[name]).join(" · ");
-  part("sample").textContent = drawable ? sampleOf(rows) : "";
+  part("words").textContent = drawable ? captionOf(chart, rows) : chart.caption;
   part("rows").download = `${chart.table}-as-shown.csv`;
   part("rows").onclick = () => drawable && void (part("rows").href = URL.createObjectURL(new Blob([csvOf(rows)], { type: "text/csv" })));
   if (!drawable) box.append(element("p", { className: "empty" }, fault));

@@ -27,7 +27,7 @@ function rowsFrom(table, columns) {
     const row = {};
     for (const name of names) {
       const value = columns[name][place];
-      row[name] = name in table.texts ? table.texts[name][value] ?? null : Number.isNaN(value) ? null : value;
+      row[name] = name in table.texts ? table.texts[name][value] ?? null : value;
     }
     return row;
   });
@@ -65,18 +65,33 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
-// As `shown` in views.py.
-function shown(value) {
-  if (value == null) return "–";
-  const size = Math.abs(value);
-  const decimals = Number.isInteger(value) || size >= 1000 ? 0 : size >= 100 ? 1 : size >= 1 ? 2 : 3;
-  return value.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals }).replace("-", "−");
+// As `decimals_for` in views.py.
+function decimalsFor(values) {
+  const known = values.filter((value) => value != null).map(Math.abs), largest = span(known)[1];
+  return largest >= 1000 || known.every(Number.isInteger) ? 0 : largest >= 100 ? 1 : largest >= 1 ? 2 : 3;
+}
+
+function shown(value, decimals = decimalsFor([value])) {
+  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  return value == null ? "–" : value.toLocaleString("en-US", digits).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+}
+
+// As `View.caption` in views.py.
+function captionOf(chart, rows) {
+  const whiskered = ["lines", "bars"].includes(chart.kind), note = rows.find((row) => row.note != null)?.note;
+  return [
+    chart.caption,
+    whiskered && (rows.some((row) => row.lower != null) ? PAGE.notes.whiskers : note && `No intervals: ${note}.`),
+    rows.some((row) => row.few_events) && PAGE.notes[`few in ${chart.kind}`],
+    chart.kind === "grid" && rows.some((row) => row[chart.lines[0].column] == null) && PAGE.notes.undefined,
+    sampleOf(rows),
+  ].filter(Boolean).join(" ");
 }
 
 function sampleOf(rows) {
   const sizes = ["cases", "pairs"].filter((name) => rows[0][name] != null).map((name) => {
     const ends = span(rows.map((row) => row[name]));
-    return `${[...new Set(ends)].map(shown).join(" to ")} ${ends[1] === 1 ? name.slice(0, -1) : name}`;
+    return `${[...new Set(ends)].map((end) => shown(end)).join(" to ")} ${ends[1] === 1 ? name.slice(0, -1) : name}`;
   });
   return sizes.length ? `Sample: ${sizes.join(", ")}.` : "";
 }
@@ -102,13 +117,20 @@ function drawGrid(box, chart, rows) {
     const key = JSON.stringify(names.map((name) => row[name] ?? ""));
     lines.set(key, (lines.get(key) ?? new Map()).set(row[chart.x], row));
   }
+  const value = chart.lines[0].column;
+  const decimals = new Map(held(chart, rows, "measure").map((measure) =>
+    [measure, decimalsFor(rows.filter((row) => row.measure === measure).map((row) => row[value]))]));
   const cell = (row) => element("td", { className: `number ${row?.verdict ?? ""}`, title: row ? detailOf(row) : "" },
-    row ? (MARKS[row.verdict] ?? "") + shown(row[chart.lines[0].column]) + (row.few_events ? "*" : "") : "");
+    row ? (MARKS[row.verdict] ?? "") + shown(row[value], decimals.get(row.measure)) + (row.few_events ? "*" : "") : "");
   const head = element("tr", {},
     ...names.map((name) => element("th", { scope: "col" }, PAGE.headings[name])),
-    ...columns.map((name) => element("th", { scope: "col", className: "number" }, name)));
-  const body = [...lines].map(([key, cells]) => element("tr", {},
-    ...JSON.parse(key).map((label) => element("td", {}, label)), ...columns.map((name) => cell(cells.get(name)))));
+    ...columns.map((name) => element("th", { scope: "col", className: name.length > 12 ? "number long" : "number" }, name)));
+  // A label is not repeated down the page.
+  const labels = [...lines.keys()].map((key) => JSON.parse(key));
+  const fresh = (n) => labels[n].map((label, place) =>
+    (labels[n - 1]?.slice(0, place + 1).every((above, m) => above === labels[n][m]) ? "" : label));
+  const body = [...lines.values()].map((cells, n) => element("tr", {},
+    ...fresh(n).map((label) => element("td", {}, label)), ...columns.map((name) => cell(cells.get(name)))));
   const table = element("table", {}, element("thead", {}, head), element("tbody", {}, ...body));
   box.append(element("div", { className: "scroll" }, table));
 }

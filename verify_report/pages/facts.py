@@ -1,0 +1,77 @@
+"""The page of facts, and what the summary says of how complete the data were."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import astuple
+
+from verify_core.references import REFERENCES
+from verify_core.version import __version__
+from verify_report.content import Block, Page, Sheet, Text
+from verify_report.pages.findings import listed
+from verify_report.results import Results
+
+_STATES = {"waiting": "await data", "failed": "failed", "missing": "have no forecast"}
+_METHODS = (
+    "A period's score is that of all its pairs at once, never a mean of daily scores. A window belongs to the date on "
+    "which it ends. Errors are forecast minus observed, and an event is a value at or above its threshold. An "
+    "undefined score is left empty. An ensemble's deterministic scores are those of its mean.",
+    "Intervals are 95 %, from resampling blocks of whole days, and need 10 days. Where errors last a week or more "
+    "they are too narrow. Two intervals may overlap though the difference is significant, since the models share "
+    "their weather.",
+    "Two models are compared on the cases that both have. A difference is significant if it passes Benjamini and "
+    "Hochberg's test at 5 %. The summary's scores in its main region are each tested over their own leads, starts and "
+    "thresholds; the RMSE elsewhere over all regions; any other among all the rows of those two models' scorecard for "
+    "that variable. A model is called the best only if it is significantly better than each other that has that lead.",
+    "Persistence is the latest observation of the same window that existed at the start. Climatology is made from the "
+    "observations of other years. A change since last year may come from the weather, and not from the model.",
+    "Point maps and distributions are made from the kept fields, with no weights. India's outlines follow the Survey "
+    "of India's areas to about 0.25°, unless the centre has given its own, and are not an authority on boundaries.",
+)
+
+
+def completeness(results: Results) -> Text:
+    own = results.coverage[~results.coverage["model"].isin(REFERENCES)]
+    total, done = own[["done", *_STATES]].to_numpy().sum(), own["done"].sum()
+    if others := [f"{own[state].sum():,} {words}" for state, words in _STATES.items() if own[state].sum()]:
+        lines = [
+            f"Of the {total:,} forecast windows on record for these dates, {done:,} were verified; {listed(others)}."
+        ]
+    else:
+        lines = [f"All {total:,} forecast windows on record for these dates were verified."]
+    short, daily = defaultdict(list), own[own["window_hours"].le(24) & ~own["storms"] & ~own["outlook"]]
+    for model, least in daily.groupby("model", observed=True)["days"].min().items():
+        short[least].append(model)
+    if counts := [f"on {least} days for {listed(models)}" for least, models in short.items() if least < results.days]:
+        which = ", in each model's least complete variable" * (daily["subject"].nunique() > 1)
+        lines.append(f"The period has {results.days} days. There are results {listed(counts)}{which}.")
+    if cycles := [f"{count} {state}" for state, count in sorted(Counter(results.gaps["state"]).items())]:
+        lines.append(f"Incomplete cycles of these dates: {listed(cycles)}. The page of facts lists them.")
+    else:
+        lines.append("No cycle on record is missing or failed.")
+    # Rounded down, so that only a complete record reads 100 %.
+    answer = f"{math.floor(1000 * done / total) / 10:g} % of the windows on record were verified" if total else ""
+    return Text("How complete were the data?", lines, answer=answer)
+
+
+def facts_page(results: Results) -> Page:
+    alike = defaultdict(list)
+    for row in results.coverage.sort_values(["subject", "model"]).to_dict("records"):
+        alike[row["subject"], *(f"{row[state]:,}" for state in ("days", "done", *_STATES))].append(row["model"])
+    models = list(map(astuple, results.facts))
+    sheets = [
+        Sheet("Models", ["Model", "Origin", "Starts", "Length", "Members", "Resolution"], models),
+        Sheet("Observations", ["Variable", "Verified on"], list(results.places.items())),
+        Sheet(
+            "Forecast windows of each model",
+            ["Variable", "Models", "Days with results", "Verified", "Waiting", "Failed", "Missing"],
+            [[subject, ", ".join(names), *counts] for (subject, *counts), names in alike.items()],
+            "A cycle of which no file was ever seen may have no windows on record, but is listed as missing.",
+        ),
+        Sheet(
+            "Cycles missing, failed or waiting", ["Model", "Cycle", "State", "Reason"], results.gaps.to_numpy().tolist()
+        ),
+    ]
+    blocks: list[Block] = [sheet for sheet in sheets if sheet.rows]
+    blocks += [Text("Left out", results.remarks)] if results.remarks else []
+    blocks.append(Text("Methods", [*_METHODS, f"Made by nwpverify {__version__}."]))
+    return Page("facts", "Facts", blocks, "What was verified, against what, and how.", interactive=False)

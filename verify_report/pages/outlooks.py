@@ -1,0 +1,131 @@
+"""The pages of extended-range and of monthly and seasonal forecasts."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from verify_report import results as names
+from verify_report.content import Chart, Line, Page, Table, in_order
+from verify_report.labels import MONTH_DAYS
+from verify_report.pages.mapping import map_chart, of_subdivisions
+from verify_report.pages.tables import (
+    by_lead,
+    long_table,
+    page,
+    probability_charts,
+    roc_from_origin,
+    side_by_side,
+)
+from verify_report.results import CORRECTED, RECORDS, Results, of_scores
+from verify_report.views import held
+
+_MAPPED = (
+    Line("me", "Mean error"),
+    Line("observed_mean", "Observed mean", printed=False),
+    Line("forecast_mean", "Forecast mean", printed=False),
+    Line("rmse", "RMSE", printed=False),
+    Line("msss", "Mean square skill score"),
+    Line("tercile_rpss", "Tercile ranked probability skill", printed=False),
+)
+_DEPARTURES = (Line("forecast_departure", "Forecast departure"), Line("observed_departure", "Observed departure"))
+_TERCILES = {
+    "below normal": {"color": "#8c510a", "marker": "v"},
+    "near normal": {"color": "#8a8a8a", "marker": "o"},
+    "above normal": {"color": "#01665e", "marker": "^"},
+}
+_PRINTED = ("rmse", "anomaly_correlation", "bivariate_correlation")
+
+
+def outlook_pages(results: Results) -> list[Page]:
+    """A subject is on the second page if its windows are months or longer."""
+    if (frame := results.outlooks).empty:
+        return []
+    days = (frame.groupby("subject", observed=True)["window_hours"].max() / 24).round()
+    long = set(days.index[days >= MONTH_DAYS.start])
+    introduction = f"A model whose name ends in {CORRECTED} has had its mean error in other years taken out."
+    pages = []
+    for name, title, subjects in (
+        ("extended", "Extended range", set(days.index) - long),
+        ("seasonal", "Monthly and seasonal", long),
+    ):
+        if subjects:
+            rows, points = (
+                own[own["subject"].isin(subjects)] if len(own) else own for own in (frame, results.outlook_points)
+            )
+            pages += page(
+                name,
+                title,
+                [*_scores(name, rows), *_terciles(name, rows, results), *_maps(name, rows, points)],
+                introduction,
+            )
+    return pages
+
+
+def _scores(name: str, rows: Any) -> list[Chart]:
+    table = long_table(name, of_scores(rows, (*names.OUTLOOK, *names.DEPARTURES, names.USEFUL_LEAD)))
+    leads = of_scores(rows, names.OUTLOOK).groupby("subject", observed=True)["lead"].nunique().max()
+
+    kind = "lines" if leads > 1 else "bars"
+
+    def grid(title: str, scores: tuple[str, ...], x: str = "measure", **more: Any) -> Chart:
+        return Chart(title, table, "grid", x, where={"score": scores}, rows=("model",), printed="every", **more)
+
+    return [
+        by_lead(
+            "Scores against lead", table, names.OUTLOOK, kind=kind, printed="every", narrow=len(held(rows["model"])) < 5
+        ),
+        grid("As a table", names.OUTLOOK, "lead", choices=("measure",), printed_scores=_PRINTED, narrow=leads < 7),
+        grid("Departure of the rain from normal", names.DEPARTURES, narrow=True),
+        grid(
+            "Useful lead",
+            (names.USEFUL_LEAD,),
+            caption="The first day on which the correlation is below 0.5.",
+            ignores=("lead",),
+            narrow=True,
+        ),
+    ]
+
+
+def _terciles(name: str, rows: Any, results: Results) -> list[Chart]:
+    """Over points where there are any, and otherwise of the index."""
+    parts: list[Any] = []
+    for kind in names.TERCILE_KINDS:
+        own = of_scores(rows, [kind + score for score in names.TERCILE_CURVES])
+        own = own[~own["subject"].isin([subject for part in parts for subject in held(part["subject"])])]
+        parts += [own.assign(score=own["score"].str.removeprefix(kind))] if own["value"].notna().any() else []
+    if not parts:
+        return []
+    frame = pd.concat(parts)
+    # The page opens on the largest ensemble, corrected.
+    members = results.coverage.groupby("model", observed=True)["members"].max().fillna(0)
+    models = sorted(held(frame["model"]), key=lambda model: (-members.get(model, 0), not model.endswith(CORRECTED)))
+    frame = frame.assign(
+        tercile=in_order(frame["observed_class"], list(_TERCILES)), model=in_order(frame["model"], models)
+    )
+    # The PDF has the first record, and curves need many cases.
+    frame = frame.assign(record=in_order(frame["record"], RECORDS[::-1]))
+    roc, chances = (
+        side_by_side(frame, scores, "tercile", "probability")
+        for scores in (names.TERCILE_CURVES[:2], names.TERCILE_CURVES[2:])
+    )
+    charts = probability_charts(
+        Table(f"{name}-reliability", chances),
+        Table(f"{name}-roc", roc_from_origin(roc, "tercile")),
+        "The further above the diagonal, the better the forecast tells that tercile from the others.",
+        series="tercile",
+        palette=_TERCILES,
+        choices=("model",),
+    )
+    return [replace(chart, title=f"{chart.title}, by tercile") for chart in charts]
+
+
+def _maps(name: str, rows: Any, points: Any) -> list[Chart]:
+    """Of the models that have maps of points, or of all if none has."""
+    areas = of_subdivisions(rows[rows["record"] == RECORDS[0]])
+    areas = areas[areas["model"].isin(points["model"])] if len(points) else areas
+    departures = side_by_side(areas, names.DEPARTURES).drop(columns="record")
+    return [
+        *map_chart("By grid point", f"{name}-points", points, _MAPPED, "Of this period's cases. Grey has no data."),
+        *map_chart("By subdivision", f"{name}-departures", departures, _DEPARTURES, "In IMD's categories."),
+    ]
