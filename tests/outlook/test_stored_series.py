@@ -7,6 +7,7 @@ import pytest
 
 from tests.outlook.files import hindcast, iri_hindcast, months_of, stamped, table
 from tests.support.commands import call
+from verify_cli.demo.outlook import MODELS, OBSERVED_GRID, true_rain, write_outlook
 from verify_core.config import load_config
 
 YEARS = range(2001, 2011)
@@ -152,6 +153,19 @@ def test_onset_from_daily_rain_outlives_its_files_and_may_be_set_against_declare
     configure(site, "f{cycle:%Y%m%d}.nc", "declared.csv", section)
     assert str(*sweep(site)) == "8 scored"
     assert site.query("--score", "me").value("me", model="m") == -1 / 4
+
+
+def test_onset_in_an_ensembles_days_of_rain(site):
+    text = write_outlook(site.folder, MODELS[:1], members=2, years=range(2010, 2013))
+    rule = 'region = "domain"\nearliest = "07-03"\ndays = 1\nmean_mm = 13\n'
+    section = f'[[onset]]\nmodels = "{MODELS[0].name}"\nagainst = "synthetic-erf-gauges"\n{rule}'
+    site.configure(text.partition("[[erf]]")[0] + section)
+    assert not sweep(site)[0].failed
+    weights, days = np.cos(np.radians(OBSERVED_GRID.centres()[0])), [date(2025, 7, 3) + timedelta(n) for n in range(31)]
+    first = next(day for day in days if np.average(true_rain(day, OBSERVED_GRID), weights=weights) >= 13)
+    stored = site.query("--from", "2025-01-01", "--model", MODELS[0].name)
+    assert stored.value("observed_mean") == first.timetuple().tm_yday
+    assert stored.value("me") <= 0  # The model is too wet.
 
 
 @pytest.mark.parametrize(

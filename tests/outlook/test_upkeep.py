@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pytest
@@ -50,6 +50,16 @@ def test_every_index_goes_through_the_seasonal_flow(site):
     assert list(map(str, verify(site, datetime(2002, 5, 1, tzinfo=UTC)))) == ["2 scored"] * 5
     result = site.query("--score", "area_mean_me", "--model", "m")
     assert {row["variable"]: float(row["value"]) for row in result.rows} == pytest.approx(errors, abs=1e-4)
+
+
+def test_a_models_month_is_set_against_imds_days_of_that_month(site):
+    may(site, np.full((3, 2), 5.0), np.zeros((3, 2)), "rf", "mm/day")
+    days = [date(year, 4, 29) + timedelta(n) for year in YEARS for n in range(36)]
+    rain = np.array([np.full((3, 2), 4.0 if day.month == 5 else 100) for day in days])
+    stamped(site.folder / "orf.nc", rain, days, name="rf")
+    site.configure(f'{SOURCES}{SEASONAL}variable = "rain"\nregions = "domain"\nwindow_ends = 3')
+    assert str(*verify(site, datetime(2002, 5, 1, tzinfo=UTC))) == "2 scored"
+    assert site.query("--score", "me", "--month", "2002-05").value("me", model="m") == pytest.approx(31)
 
 
 def test_units_that_the_values_contradict_draw_a_warning_until_they_are_overridden(site):
