@@ -21,9 +21,9 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """The slowest files first, so that the workers end together: the installation, then those that run flows."""
-    with_flows = {item.path for item in items if "prefect_url" in item.fixturenames}
-    items.sort(key=lambda item: (item.path.name != "test_installed.py", item.path not in with_flows))
+    """The slowest files first, so that the workers end together: the installation, then those that need servers."""
+    needing = [{item.path for item in items if server in item.fixturenames} for server in ("prefect_url", "postgres")]
+    items.sort(key=lambda item: (item.path.name != "test_installed.py", *(item.path not in files for files in needing)))
 
 
 def pytest_runtest_setup(item):

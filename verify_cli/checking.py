@@ -63,7 +63,7 @@ def _findings(verification: Verification, base: Path) -> Iterator[str]:
     if observed:
         near = {file: None for window in windows for file in observation.near(observed, window)}
         stock = Stock(observation, list(near) or observed[-1:], window_hours=hours, spacing=spacing_of(observed))
-        yield from _trial(observation.name, stock, windows)
+        yield from _trial(observation.name, stock, windows, observed=True)
 
 
 def _found(
@@ -88,7 +88,8 @@ def _cycleless(forecast: Source, files: Sequence[SourceFile]) -> Iterator[str]:
     yield f"error: {fault or undated + '; put {cycle} in the pattern'}"
 
 
-def _trial(title: str, stock: Stock, windows: Sequence[Window]) -> Iterator[str]:
+def _trial(title: str, stock: Stock, windows: Sequence[Window], *, observed: bool = False) -> Iterator[str]:
+    """It is usual for observations not to have reached the latest cycle's windows."""
     faults, lacks = [str(fault) for fault in stock.unusable], []
     made = 0
     for window in windows:
@@ -103,11 +104,11 @@ def _trial(title: str, stock: Stock, windows: Sequence[Window]) -> Iterator[str]
         first = stock.records[0]
         count = f"; makes {made} of {len(windows)} windows" if windows else ""
         yield f"{title}: '{first.name}' in {first.units or 'unstated units'}, {grid_of(first)}{count}"
-    if stock.records and windows and not (made or faults):
         start, end = min(r.window.start for r in stock.records), max(r.window.end for r in stock.records)
-        yield (
-            f"warning: its files cover {show_time(start)} to {show_time(end)}, and the first window is {windows[0]}; "
-            "if no more are to come, see `window_ends` and `window_hours`"
-        )
+        if windows and not (made or faults) and not (observed and end <= windows[0].start):
+            yield (
+                f"warning: its files cover {show_time(start)} to {show_time(end)}, and the first window is "
+                f"{windows[0]}; if no more are to come, see `window_ends` and `window_hours`"
+            )
     yield from (f"waiting: {lack}" for lack in lacks[:1])
     yield from (f"error: {fault}" for fault in list(dict.fromkeys(faults))[:5])

@@ -68,7 +68,7 @@ class _Warnings(logging.Handler):
 
 def main(arguments: list[str] | None = None) -> None:
     handler = _Warnings()
-    for package in ("verify_core", "db", "tasks", "flows", "verify_cli"):
+    for package in ("verify_core", "verify_report", "db", "tasks", "flows", "verify_cli"):
         logging.getLogger(package).handlers = [handler]
         logging.getLogger(package).propagate = False
     try:

@@ -80,10 +80,10 @@ def test_check_says_why_a_pattern_finds_nothing(tmp_path, cli, pattern, hint):
 
 def test_check_finds_files_that_would_never_be_scored(tmp_path, cli):
     write_cycle(tmp_path, hours=24)
+    write_observation(tmp_path, "2025-07-01")
     short = cli("--config", put(tmp_path / "verify.toml", CONFIG.encode()), "check")
     assert "cover 2025-07-01T00 to 2025-07-02T00" in short.out
-    assert "`window_ends`" in short.out
-    write_observation(tmp_path, "2025-07-02")
+    assert short.out.count("`window_ends`") == 1
     undated = CONFIG.replace("gfs/{cycle:%Y%m%d%H}/f{step:03d}.grib2", "obs/*.nc")
     result = cli("--config", put(tmp_path / "verify.toml", undated.encode()), "check")
     assert (result.code, "put {cycle} in the pattern" in result.out) == (1, True)
