@@ -48,6 +48,8 @@ def test_init_writes_a_valid_configuration_with_the_documented_defaults(tmp_path
         ('preset = "gfs"', "preset = \u201cgfs\u201d", "straight quotes"),
         ("= 51", '= "51"', "max_lead_hours: write numbers without quotes"),
         ('regions = ["domain"]', 'state = "here"', "`state` belongs at the top of the file"),
+        ("[models.gfs]", "```toml\n[models.gfs]", "lines of backticks"),
+        ('["gfs"]', "[]", "verify 1.models: should not be empty"),
         ("obs/", "C:\\data\\", "write paths with /"),
     ],
 )

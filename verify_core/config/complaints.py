@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 _TOP_LEVEL = ("state", "database", "settle_minutes")
 _SLIPS = {
+    "^```": "remove the lines of backticks that were copied with it",
     "[\u201c\u201d\u2018\u2019]": "use straight quotes",
     "\u00a0": "it has no-break spaces, so type them again",
     r'"[^"]*\\': "write paths with / and not \\",
@@ -44,6 +45,8 @@ def _problem(fault: Mapping[str, Any], place: str) -> str:
     unknown = re.search(r"unknown key '(\w+)'", said)
     if kind == "missing":
         return "this key is needed"
+    if kind in ("string_too_short", "too_short") and not given:
+        return "should not be empty"
     if kind == "list_type" and isinstance(given, dict):
         return f"write each section as [[{place}]], with double brackets"
     if kind in ("model_type", "dict_type") and isinstance(given, list) and given and isinstance(given[0], dict):
