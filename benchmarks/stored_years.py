@@ -42,7 +42,7 @@ SELECT made.id, scored.* FROM made, LATERAL (
 """
 
 
-def archive(folder: Path) -> tuple[Config, dict[str, float]]:
+def stored_years(folder: Path) -> tuple[Config, dict[str, float]]:
     """The configuration, and the bytes that each model adds in a year. A filled database is used again."""
     (folder / "verify.toml").write_text("".join(map(_MODEL.format, ("gfs", "gefs", "wrf"))) + _REST)
     config, record = load_config(folder / "verify.toml"), folder / "growth.json"

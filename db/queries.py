@@ -1,4 +1,4 @@
-"""Pooling stored sums over a period."""
+"""Which stored results a query is about."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,7 +14,6 @@ from sqlalchemy import (
     cast,
     func,
     literal,
-    literal_column,
     null,
     or_,
     select,
@@ -26,9 +25,8 @@ from verify_core.names import plain, suggestion
 from verify_core.periods import Period
 from verify_core.regions import stored_region_names
 from verify_core.regions.stations import STATION
-from verify_core.scores import Score
 from verify_core.statistics.deterministic import ContinuousSums
-from verify_core.statistics.sums import Rows, Sums, pooled, stacked
+from verify_core.statistics.sums import Sums
 from verify_core.statistics.thresholds import Threshold
 
 
@@ -91,22 +89,6 @@ class Selection:
             hour, lead = cast(null(), Integer), case((units.c.window_hours < 24, lead))
         names = ("model", "observation", "variable", "lead_day", "window_hours", "weights", "grid")
         return [*(units.c[name] for name in names), hour.label("cycle_hour"), lead.label("lead_hours")]
-
-
-def pooled_sums(connection: Connection, selection: Selection, scores: Sequence[Score]) -> list[Rows[Sums]]:
-    """The totals that the scores need, of those that are stored."""
-    found = []
-    for family in dict.fromkeys(score.family for score in scores):
-        if family not in RESULT_TABLES or not selection.admits(family):
-            continue
-        table = RESULT_TABLES[family]
-        group = [*selection.series(), table.c.region, *(table.c[key] for key in family.keys)]
-        totals = [(func.vector_sum if name in family.vectors else func.sum)(table.c[name]) for name in family.names()]
-        query = select(*group, func.count(), *totals).join_from(table, units).where(*selection.rows(table))
-        names = [*(column.name for column in group), "cases"]
-        result = connection.execute(query.group_by(*(literal_column(str(n + 1)) for n in range(len(group)))))
-        found += stacked(family, ((dict(zip(names, row, strict=False)), row[len(names) :]) for row in result))
-    return pooled(found)
 
 
 def stored_names(connection: Connection, column: str, given: Sequence[str], also: Sequence[str] = ()) -> list[str]:

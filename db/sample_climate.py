@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from db.queries import Selection
 from db.series import Series, Stored, days_of
+from verify_core.arrays import Floats
 from verify_core.comparing import Comparison
 from verify_core.config import Config
 from verify_core.errors import InputError
@@ -36,6 +37,7 @@ class SampleClimate:
         self._observed: Callable[[str, Comparison], Field] = lru_cache(400)(self._read_observed)
         self._sample: Callable[[_Inputs, Scoring, Comparison], Sample] = lru_cache(2)(self._make_sample)
         self._errors: Callable[[Sample], list[Rows[Sums]]] = lru_cache(2)(Sample.errors)
+        self._pairs: Callable[[Sample], Floats] = lru_cache(2)(Sample.pairs)
 
     def cases(self, series: Series, stored: Sequence[Cases]) -> list[Cases]:
         """What the series gains. If that cannot be had, a warning says why and its stored scores still stand."""
@@ -94,12 +96,12 @@ class SampleClimate:
         """Forecasts are slow to read, so only those are read that made fewer pairs than the observation allows."""
         inputs: _Inputs = tuple((unit.observation_extract, None) for unit in units)
         sample = self._sample(inputs, scoring, way)
-        if short := _unequal(sample, stored):
+        if short := self._unequal(sample, stored):
             inputs = tuple(
                 (u.observation_extract, u.forecast_extract if n in short else None) for n, u in enumerate(units)
             )
             sample = self._sample(inputs, scoring, way)
-            if _unequal(sample, stored):
+            if self._unequal(sample, stored):
                 raise InputError("its regions have changed since it was scored; run its cycles again")
         return sample
 
@@ -116,14 +118,13 @@ class SampleClimate:
         observed = self._config.store.get(name)
         return way.paired(observed, observed)[1]
 
-
-def _unequal(sample: Sample, stored: Sequence[Cases]) -> set[int]:
-    """The cases in which a region's stored number of pairs is not the sample's."""
-    pairs = dict(zip(sample.names, sample.pairs().T, strict=True))
-    return {
-        case
-        for cases in stored
-        for row, labels in enumerate(cases.labels)
-        if labels["region"] in pairs
-        for case in (cases.sums.pairs[:, row] != pairs[labels["region"]]).nonzero()[0].tolist()
-    }
+    def _unequal(self, sample: Sample, stored: Sequence[Cases]) -> set[int]:
+        """The cases in which a region's stored number of pairs is not the sample's."""
+        pairs = dict(zip(sample.names, self._pairs(sample).T, strict=True))
+        return {
+            case
+            for cases in stored
+            for row, labels in enumerate(cases.labels)
+            if labels["region"] in pairs
+            for case in (cases.sums.pairs[:, row] != pairs[labels["region"]]).nonzero()[0].tolist()
+        }

@@ -1,7 +1,10 @@
 """The tables that `query` and `scorecard` print, as rows for any caller."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from sqlalchemy import Connection
 
@@ -22,6 +25,8 @@ from verify_core.statistics.probabilistic import ClassBrierSums
 from verify_core.statistics.sample import OWN_ERRORS
 from verify_core.statistics.skill import CalibratedTable
 from verify_core.statistics.sums import Sums
+
+_Read = TypeVar("_Read")
 
 
 @dataclass(frozen=True)
@@ -52,10 +57,12 @@ def score_rows(
     if SAMPLE_ANOMALIES in families:
         needed.append(SCORES["rmse"].family)
     reader, sample = SumsReader(connection, selection, _with_events(needed)), SampleClimate(config, selection, families)
+    found = find_series(connection, selection)
     groups: list[list[ScoreRow]] = []
-    for series in find_series(connection, selection):
-        stored = reader.read(series)
-        groups += pooled_groups(stored + sample.cases(series, stored), scores, intervals=intervals, quartiles=quartiles)
+    with _ahead(map(reader.read, found)) as read:
+        for series, stored in zip(found, read, strict=True):
+            every = stored + sample.cases(series, stored)
+            groups += pooled_groups(every, scores, intervals=intervals, quartiles=quartiles)
     return in_order(groups)
 
 
@@ -67,8 +74,8 @@ def skill_rows(
     scores = _usable(plain, [s for s in SCORES.values() if has_skill(s)], "has no skill against another model")
     own = [series for series in find_series(connection, selection) if series.labels["model"] != reference]
     theirs = find_series(connection, replace(selection, models=[reference]))
-    found = _matched(_reader(connection, selection, scores), _counterparts(own, theirs), paired=True)
-    return in_order([group for series in found for group in skill_groups(series, scores, intervals=intervals)])
+    with _ahead(_matched(_reader(connection, selection, scores), _counterparts(own, theirs), paired=True)) as found:
+        return in_order([group for series in found for group in skill_groups(series, scores, intervals=intervals)])
 
 
 def scorecard(
@@ -92,12 +99,26 @@ def scorecard(
     own = find_series(connection, replace(selection, models=[model]))
     theirs = find_series(connection, replace(selection, models=[baseline], period=baseline_period or selection.period))
     pairs = _counterparts(own, theirs)
-    found = _matched(_reader(connection, selection, scores), pairs, paired=paired)
-    rows = in_order([group for series in found for group in difference_groups(series, scores, paired=paired)])
+    with _ahead(_matched(_reader(connection, selection, scores), pairs, paired=paired)) as found:
+        rows = in_order([group for series in found for group in difference_groups(series, scores, paired=paired)])
     judge(rows, false_discovery_rate)
     used = [sum(len(a.units.keys() & b.units.keys() if paired else (a, b)[n].units) for a, b in pairs) for n in (0, 1)]
     held = [sum(len(series.units) for series in side) for side in (own, theirs)]
     return Scorecard(rows, used[0], held[0] - used[0], held[1] - used[1])
+
+
+@contextmanager
+def _ahead(reading: Iterator[_Read]) -> Iterator[Iterator[_Read]]:
+    """The database reads the next series while this one is resampled. Nothing else may use the connection meanwhile."""
+    with ThreadPoolExecutor(1) as thread:
+
+        def read() -> Iterator[_Read]:
+            coming = thread.submit(next, reading, None)
+            while (ready := coming.result()) is not None:
+                coming = thread.submit(next, reading, None)
+                yield ready
+
+        yield read()
 
 
 def _usable(names: Sequence[str], allowed: Sequence[Score], why_not: str) -> list[Score]:

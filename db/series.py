@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,7 +101,7 @@ class SumsReader:
     def __init__(self, connection: Connection, selection: Selection, families: Iterable[type[Sums]]) -> None:
         self._connection = connection
         wanted = [family for family in dict.fromkeys(families) if family in RESULT_TABLES and selection.admits(family)]
-        self._queries = {family: self._query(family, selection) for family in wanted}
+        self._families, self._sql = wanted, cache(partial(self._query, selection=selection))
         # A series has few of all the families, and one query finds which.
         probes = (f"EXISTS (SELECT FROM {family.table} WHERE unit_id = ANY (%(ids)s::bigint[]))" for family in wanted)
         self._probe = f"SELECT {', '.join([*probes, 'true'])}"
@@ -114,8 +115,8 @@ class SumsReader:
         parts = []
         listed = {"ids": f"{{{','.join(map(str, ids.tolist()))}}}"}
         held = driver.execute(self._probe, listed).fetchone()
-        for family, (sql, parameters) in itertools.compress(self._queries.items(), held):
-            names = ("region", *family.keys)
+        for family in itertools.compress(self._families, held):
+            names, (sql, parameters) = ("region", *family.keys), self._sql(family)
             for *keys, count, packed in driver.execute(sql, parameters | listed, binary=True):
                 values = np.frombuffer(packed, _ELEMENT, offset=_HEADER_BYTES)["value"].astype(float).reshape(count, -1)
                 labels = {n: tuple(key) if isinstance(key, list) else key for n, key in zip(names, keys, strict=False)}

@@ -11,14 +11,13 @@ from scipy import stats
 from db.connection import engine_for
 from db.formulas import scores_without_sql
 from db.ledger import Basis, Batch, Change, Results, keep_settings, write_changes
-from db.queries import Selection, pooled_sums
 from db.views import LATER_KEYS
 from tests.support.commands import Site
 from tests.support.cycles import CONFIG, write_observation
-from tests.support.ensembles import EDGES, Table, draw, field, reached
+from tests.support.ensembles import EDGES, draw, field, reached
 from tests.support.files import LOPSIDED, grib, put, utc
 from verify_core.config import load_config
-from verify_core.scores import SCORES, scores_named
+from verify_core.scores import SCORES
 from verify_core.statistics.climate import Climate
 from verify_core.statistics.summing import sum_fields
 from verify_core.windows import Window
@@ -139,9 +138,6 @@ def test_ensembles_of_varying_size_are_one_series(season):
         "2.5 to <15.6",
         ">=15.6",
     ]
-    with engine_for(load_config(season.config)).connect() as connection:
-        totals = pooled_sums(connection, Selection(models=["ens"], regions=["domain"]), scores_named([]))
-    assert Table(totals)("roc_area", threshold=2.5) == close(area)
 
 
 def test_the_views_hold_every_score_that_has_an_sql_form(season):

@@ -3,57 +3,59 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from verify_core.arrays import Floats
+from verify_core.arrays import Floats, Integers
 from verify_core.inference.drawing import drawn
 from verify_core.scores import Score
 from verify_core.scores.table import Results, ScoreRow, event_counts, row_groups
 from verify_core.statistics.cases import Cases, alike_rows
 
 QUARTILES = {"daily_lower_quartile": 0.25, "daily_median": 0.5, "daily_upper_quartile": 0.75}
-VALUES_AT_ONCE = 256
+_VALUES_AT_ONCE = 256
 """The resamples of this many values fit the processor's cache."""
 
 
 def pooled_groups(
     series: Sequence[Cases], scores: Sequence[Score], *, intervals: bool = True, quartiles: bool = False
 ) -> Iterator[list[ScoreRow]]:
-    events = event_counts(cases.total() for cases in series)
-    for cases in series:
+    totals = [cases.total() for cases in series]
+    events = event_counts(totals)
+    for cases, whole in zip(series, totals, strict=True):
         if not (own := [score for score in scores if score.family is type(cases.sums)]):
             continue
-        one = cases.sums[0, :1]
-        size = max(sum(score.formula(one).size for score in own), sum(array.size for array in one.arrays()) // 4)
-        for rows in alike_rows(cases.present, max(1, VALUES_AT_ONCE // size) if intervals else len(cases.labels)):
-            part = cases.rows(rows)
-            total = part.total()
+        for rows in alike_rows(cases.present, len(cases.labels)):
+            total = whole.where(np.isin(np.arange(len(cases.labels)), rows))
             results: list[Results] = [{"value": score.formula(total.sums)} for score in own]
             if intervals:
-                results = _with_intervals(results, own, part)
+                results = _with_intervals([found["value"] for found in results], own, cases, rows)
             if quartiles:
-                daily = part.daily()
+                daily = cases.rows(rows).daily()
                 results = [{**found, **_quartiles(s.formula(daily))} for s, found in zip(own, results, strict=True)]
             yield from row_groups(total, list(zip(own, results, strict=True)), events)
 
 
-def _with_intervals(results: Sequence[Results], scores: Sequence[Score], cases: Cases) -> list[Results]:
-    values = [found["value"] for found in results]
-    limits = np.repeat([score.limits for score in scores], [value.size for value in values], axis=0)
-    interval = drawn(cases).stacked([score.formula for score in scores]).interval((limits[:, :1], limits[:, 1:]))
-    columns = (_unstacked(column, values) for column in (interval.lower, interval.upper, interval.note))
+def _with_intervals(values: Sequence[Floats], scores: Sequence[Score], cases: Cases, rows: Integers) -> list[Results]:
+    # Every value has a place along one axis, by score and then by row.
+    starts = np.cumsum([0, *(value.size for value in values)])
+    places = [start + np.arange(value.size).reshape(value.shape) for start, value in zip(starts, values, strict=False)]
+    limits = np.repeat([score.limits for score in scores], np.diff(starts), axis=0)
+    lower, upper, notes = np.empty(starts[-1]), np.empty(starts[-1]), np.empty(starts[-1], object)
+    size = max(starts[-1] // len(rows), sum(array[0, 0].size for array in cases.sums.arrays()) // 4)
+    for part in np.array_split(np.arange(len(rows)), -(-len(rows) // max(1, _VALUES_AT_ONCE // size))):
+        own = np.concatenate([of_score[part].ravel() for of_score in places])
+        replicates = drawn(cases.rows(rows[part])).stacked([score.formula for score in scores])
+        interval = replicates.interval((limits[own, :1], limits[own, 1:]))
+        lower[own], upper[own], notes[own] = interval.lower, interval.upper, interval.note
     # The value's last digit may differ from that of the resampled total, which the bounds were made to hold.
     return [
-        {"value": value, "lower": np.minimum(lower, value), "upper": np.maximum(upper, value), "note": note}
-        for value, lower, upper, note in zip(values, *columns, strict=True)
+        {
+            "value": value,
+            "lower": np.minimum(lower[at], value),
+            "upper": np.maximum(upper[at], value),
+            "note": notes[at],
+        }
+        for value, at in zip(values, places, strict=True)
     ]
-
-
-def _unstacked(column: NDArray[np.generic], like: Sequence[Floats]) -> Iterator[NDArray[np.generic]]:
-    start = 0
-    for value in like:
-        yield column[start : start + value.size].reshape(value.shape)
-        start += value.size
 
 
 def _quartiles(by_day: Floats) -> dict[str, Floats]:

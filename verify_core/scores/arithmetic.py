@@ -1,7 +1,7 @@
-"""The operations that can be undefined.
+"""The operations that formulas share.
 
-Formulas use these with +, - and * alone. On arrays an undefined result is NaN. The database layer registers
-its own expressions, so the very same formulas also write the SQL views, where undefined is NULL.
+Those that can be undefined are used with +, - and * alone. On arrays an undefined result is NaN. The database
+layer registers its own expressions, so the very same formulas also write the SQL views, where undefined is NULL.
 """
 
 from functools import singledispatch
@@ -36,3 +36,11 @@ def variance(mean_square: Any, mean: Any) -> Floats:
     """The variance with divisor n; exactly zero for a constant."""
     difference = mean_square - mean * mean
     return np.where(difference <= ROUNDING * mean_square, 0.0, difference)
+
+
+def running_total(values: Floats) -> Floats:
+    """Along the last axis. numpy's cumsum takes each vector by itself, which is slow for thousands of resamples."""
+    totals = np.array(values, float)
+    for k in range(1, totals.shape[-1]):
+        totals[..., k] += totals[..., k - 1]
+    return totals

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from verify_core.arrays import Floats, Mask
-from verify_core.scores.arithmetic import ratio, variance
+from verify_core.scores.arithmetic import ratio, running_total, variance
 from verify_core.scores.registry import POSITIVE, SCORES, SHARE, SIGNED_SHARE, register, score
 from verify_core.statistics.probabilistic import (
     BrierSums,
@@ -68,14 +68,14 @@ def _probabilities(labels: Labels) -> list[Labels]:
 
 def _rates(counts: Floats) -> Floats:
     """The share of the counts at each probability or above."""
-    reached = np.cumsum(counts[..., ::-1], axis=-1)[..., ::-1]
+    reached = running_total(counts[..., ::-1])[..., ::-1]
     return ratio(reached, reached[..., :1])
 
 
 @score(ProbabilityTable, limits=SHARE, perfect=1)
 def roc_area(t: ProbabilityTable) -> Floats:
     """Area under the ROC curve through every probability that can be forecast, by trapezia."""
-    lower = np.cumsum(t.non_events, axis=-1) - t.non_events / 2
+    lower = running_total(t.non_events) - t.non_events / 2
     return ratio((t.events * lower).sum(-1), t.events.sum(-1) * t.non_events.sum(-1))
 
 
@@ -103,8 +103,8 @@ def roc_area_binormal(t: ProbabilityTable) -> Floats:
 def _bin_edges(t: ProbabilityTable) -> Mask:
     """The probabilities at which bins begin, when thin ones are joined from the highest down."""
     counts = ratio(_weight(t), _weight(t).sum(-1, keepdims=True)) * t.pairs[..., None]
-    lower, least = counts.cumsum(-1) - counts, _LEAST_IN_BIN - 1e-6
-    edges, held = np.zeros(counts.shape, bool), np.zeros(counts.shape[:-1])
+    lower, least = running_total(counts) - counts, _LEAST_IN_BIN - 1e-6
+    edges, held = np.zeros_like(counts, bool), np.zeros_like(counts[..., 0])
     for k in reversed(range(counts.shape[-1])):
         held = held + counts[..., k]
         edges[..., k] = (held >= least) & (lower[..., k] >= least)
@@ -139,7 +139,7 @@ def roc_pofd(t: ProbabilityTable) -> Floats:
 @score(ProbabilityTable, limits=SHARE, perfect=1, parts=lambda _: [{"cost_loss": r} for r in COST_LOSS_RATIOS])
 def economic_value(t: ProbabilityTable) -> Floats:
     """Relative economic value for each `cost_loss` ratio, acting from the probability that is best in the sample."""
-    hits, alarms = (np.cumsum(counts[..., ::-1], axis=-1) for counts in (t.events, t.non_events))
+    hits, alarms = (running_total(counts[..., ::-1]) for counts in (t.events, t.non_events))
     values = []
     for cost in COST_LOSS_RATIOS:
         # Savings over never acting. The last of them is that of always acting.

@@ -80,19 +80,22 @@ def row_groups(
 ) -> Iterator[list[ScoreRow]]:
     """The table's rows for each row of sums."""
     lists = [(score, list(found), list(zip(*map(_listed, found.values()), strict=True))) for score, found in results]
-    names = [name for name in dict.fromkeys((*COLUMNS, *rows.sums.keys)) if name != rows.sums.size]
+    blank = dict.fromkeys(name for name in (*COLUMNS, *rows.sums.keys) if name != rows.sums.size)
     own = rows.sums.observed_events()
     for index, labels in enumerate(rows.labels if results else ()):
-        shared = {name: _plain(labels.get(name)) for name in names} | {"pairs": round(rows.sums.pairs[index])}
+        shared: ScoreRow = blank | {name: _plain(label) for name, label in labels.items() if name in blank}
+        shared["pairs"] = round(rows.sums.pairs[index])
         if (count := events.get(_event(labels)) if own is None else round(own[index])) is not None:
             shared |= {"events": count, "few_events": count < FEW_EVENTS}
         group = []
         for score, columns, values in lists:
+            shared["score"] = score.name
             parts = zip(score.parts(labels), zip(*values[index], strict=True), strict=True) if score.parts else None
             for part, found in parts or [({}, values[index])]:
-                row = {**shared, **part, "score": score.name}
+                row = shared.copy()
+                row.update(part)
                 remark = row["note"]
-                row.update(zip(columns, found, strict=True))
+                row.update(zip(columns, found))  # noqa: B905 - a keyword is slow, and this runs a million times
                 if remark:
                     row["note"] = "; ".join(dict.fromkeys(filter(None, (remark, row["note"]))))
                 group.append(row)
@@ -120,6 +123,7 @@ def _plain(label: Any) -> Any:
 def _listed(values: NDArray[Any]) -> Any:
     if values.dtype.kind != "f":
         return values.tolist()
-    listed = (values + 0.0).astype(object)
-    listed[~np.isfinite(values)] = None
+    listed, defined = values + 0.0, np.isfinite(values)
+    if not defined.all():
+        listed = np.where(defined, listed, np.array(None))
     return listed.tolist()

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
@@ -37,10 +37,10 @@ class Sums:
 
     @classmethod
     def names(cls) -> list[str]:
-        return [field.name for field in fields(cls)]
+        return list(cls.__match_args__)
 
     def arrays(self) -> list[Floats]:
-        return [getattr(self, name) for name in self.names()]
+        return [getattr(self, name) for name in self.__match_args__]
 
     def aligned(self, own: tuple[int, ...], sizes: tuple[int, ...]) -> Self:
         """These sums, made with the `own` sizes, on the bins that all of `sizes` share."""
