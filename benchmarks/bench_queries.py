@@ -24,17 +24,20 @@ from verify_core.periods import Period
 SEASON = Period.season(f"monsoon-{YEARS[-1]}")
 
 
-def timed(path: Path, selection: Selection, names: Sequence[str], repeats: int) -> tuple[float, int, float]:
+def timed(
+    path: Path, selection: Selection, names: Sequence[str], repeats: int
+) -> tuple[float, tuple[int, float], float]:
     import scipy.special  # noqa: F401
 
     config = load_config(path)
     engine_for(config)
 
-    def query() -> int:
+    def query() -> tuple[int, float]:
+        start = time.process_time()
         with snapshot(config) as connection:
             rows = score_rows(config, connection, selection, names)
         assert any(row["lower"] is not None for row in rows)
-        return len(rows)
+        return len(rows), time.process_time() - start
 
     return *least_time(query, repeats, time.perf_counter), peak_gigabytes()
 
@@ -49,12 +52,14 @@ def main(folder: Path) -> None:
         what: str, selection: Selection, names: Sequence[str] = (), *, repeats: int = 2, target: float | None = None
     ) -> tuple[float, float]:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            seconds, rows, peak = process.submit(timed, config.path, selection, names, repeats).result()
-        show(f"{what} ({rows:,} rows, {peak:.2f} GB)", seconds, "s", at_most=target)
+            seconds, (rows, used), peak = process.submit(timed, config.path, selection, names, repeats).result()
+        show(f"{what}: {rows:,} rows", seconds, "s", at_most=target)
+        show("  processor time, without the server's", used, "s")
+        show("  peak memory", peak, "GB")
         return seconds, peak
 
     def tenfold(what: str, usual: Selection, larger: Selection) -> None:
-        small, large = measure(what, usual), measure("  ten times as many", larger, repeats=1)
+        small, large = measure(what, usual), measure("ten times as many", larger, repeats=1)
         show("  ratio of the times", large[0] / small[0], "×", at_most=10)
         show("  ratio of the peaks", large[1] / small[1], "×", at_most=10)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cache, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,7 +87,9 @@ def find_series(connection: Connection, selection: Selection) -> list[Series]:
         if all(not leads or common[name] in leads for name, leads in wanted.items()):
             found[True, tuple(own[name] and common[name] for name in names)][case] = Stored(*row[middle:-2])
     # The embedded server may never run long enough to gather statistics, and would then scan a table for each series.
-    connection.execute(text("SET LOCAL enable_seqscan = off; SET LOCAL jit = off; SET LOCAL work_mem = '64MB'"))
+    # It also expects far more groups than there are, and would sort whole vectors to find them.
+    planning = "enable_seqscan = off", "enable_sort = off", "jit = off", "work_mem = '64MB'"
+    connection.execute(text("; ".join(f"SET LOCAL {setting}" for setting in planning)))
     return [Series(dict(zip(names, key, strict=True)), kept, far) for (far, key), kept in found.items()]
 
 
@@ -100,11 +102,20 @@ class SumsReader:
 
     def __init__(self, connection: Connection, selection: Selection, families: Iterable[type[Sums]]) -> None:
         self._connection = connection
-        wanted = [family for family in dict.fromkeys(families) if family in RESULT_TABLES and selection.admits(family)]
-        self._families, self._sql = wanted, cache(partial(self._query, selection=selection))
-        # A series has few of all the families, and one query finds which.
-        probes = (f"EXISTS (SELECT FROM {family.table} WHERE unit_id = ANY (%(ids)s::bigint[]))" for family in wanted)
-        self._probe = f"SELECT {', '.join([*probes, 'true'])}"
+        self._wanted = [f for f in dict.fromkeys(families) if f in RESULT_TABLES and selection.admits(f)]
+        self._selection = selection
+        self._queries: dict[type[Sums], tuple[str, dict[str, Any]]] = {}
+
+    @cached_property
+    def _filled(self) -> list[type[Sums]]:
+        """Most databases have few of all the families."""
+        return self._holding(self._wanted, "true", {})
+
+    def _holding(self, families: Sequence[type[Sums]], condition: str, parameters: dict[str, str]) -> list[type[Sums]]:
+        probes = (f"EXISTS (SELECT FROM {family.table} WHERE {condition})" for family in families)
+        driver: Any = self._connection.connection.driver_connection
+        held = driver.execute(f"SELECT {', '.join([*probes, 'true'])}", parameters).fetchone()
+        return list(itertools.compress(families, held))
 
     def read(self, series: Series, axis: Sequence[Case] | None = None) -> list[Cases]:
         """Along the series' own cases, or along an `axis` that holds them among others."""
@@ -114,9 +125,10 @@ class SumsReader:
         driver: Any = self._connection.connection.driver_connection
         parts = []
         listed = {"ids": f"{{{','.join(map(str, ids.tolist()))}}}"}
-        held = driver.execute(self._probe, listed).fetchone()
-        for family in itertools.compress(self._families, held):
-            names, (sql, parameters) = ("region", *family.keys), self._sql(family)
+        for family in self._holding(self._filled, "unit_id = ANY (%(ids)s::bigint[])", listed):
+            if family not in self._queries:
+                self._queries[family] = self._query(family, self._selection)
+            names, (sql, parameters) = ("region", *family.keys), self._queries[family]
             for *keys, count, packed in driver.execute(sql, parameters | listed, binary=True):
                 values = np.frombuffer(packed, _ELEMENT, offset=_HEADER_BYTES)["value"].astype(float).reshape(count, -1)
                 labels = {n: tuple(key) if isinstance(key, list) else key for n, key in zip(names, keys, strict=False)}

@@ -23,7 +23,7 @@ def draws(days: int, block: int, stream: int = 0) -> Floats:
     starts = np.random.default_rng([_SEED, days, stream]).integers(days, size=(RESAMPLES, -(-days // block)))
     drawn = ((starts[..., None] + np.arange(block)) % days).reshape(RESAMPLES, -1)[:, :days]
     places = drawn + days * np.arange(RESAMPLES)[:, None]
-    return np.bincount(places.ravel(), minlength=RESAMPLES * days).reshape(RESAMPLES, days).astype(float)
+    return np.bincount(places.ravel(), minlength=RESAMPLES * days).reshape(RESAMPLES, days).astype(float, order="F")
 
 
 def shortfall(influence: Floats, block: int, *, serial: bool) -> tuple[Floats, Floats]:

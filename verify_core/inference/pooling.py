@@ -9,6 +9,7 @@ from verify_core.inference.drawing import drawn
 from verify_core.scores import Score
 from verify_core.scores.table import Results, ScoreRow, event_counts, row_groups
 from verify_core.statistics.cases import Cases, alike_rows
+from verify_core.statistics.sums import Rows
 
 QUARTILES = {"daily_lower_quartile": 0.25, "daily_median": 0.5, "daily_upper_quartile": 0.75}
 _VALUES_AT_ONCE = 256
@@ -24,7 +25,7 @@ def pooled_groups(
         if not (own := [score for score in scores if score.family is type(cases.sums)]):
             continue
         for rows in alike_rows(cases.present, len(cases.labels)):
-            total = whole.where(np.isin(np.arange(len(cases.labels)), rows))
+            total = Rows([whole.labels[row] for row in rows.tolist()], whole.sums[rows])
             results: list[Results] = [{"value": score.formula(total.sums)} for score in own]
             if intervals:
                 results = _with_intervals([found["value"] for found in results], own, cases, rows)

@@ -162,8 +162,8 @@ def _add_squares(
         difference = product = 0.0
         for i in range(runs[run, 1], runs[run, 2]):
             f = float(bands.dtype.type(bands[0, i + width] - bands[0, i]))
-            o = float(bands.dtype.type(bands[1, i + width] - bands[1, i])) * size
-            difference += factors[i] * (f - o) * (f - o)
+            o = float(bands.dtype.type(bands[1, i + width] - bands[1, i]))
+            difference += factors[i] * (f - o * size) * (f - o * size)
             product += factors[i] * f * o
         sums[runs[run, 0], e, s, 3] += difference / size**2
-        sums[runs[run, 0], e, s, 4] += (difference + 2 * product) / size**2
+        sums[runs[run, 0], e, s, 4] += (difference + 2 * size * product) / size**2

@@ -38,7 +38,7 @@ def sum_members(
     padded = aligned_zeros(-(-size // 3) * 3, _BLOCK, np.float32)
     padded[size:] = np.inf
     sides, room = aligned_zeros(2, _BLOCK, np.float32), aligned_zeros(1, _BLOCK, np.float64)
-    moments, counts = aligned_zeros(4, _BLOCK, np.float64), aligned_zeros(max(len(cuts), 3), _BLOCK, np.uint32)
+    moments, counts = aligned_zeros(6, _BLOCK, np.float64), aligned_zeros(max(len(cuts), 3), _BLOCK, np.uint32)
     x, y, unperturbed = padded[:size], sides[0], sides[1]
     start = 0
     for patch in range(patches):
@@ -54,8 +54,7 @@ def sum_members(
             _take(members, block, x)
             _sort(padded, merges, members, block[-1] + 1)
             _moments(x, y, moments)
-            for n, cell in enumerate(block):
-                means[cell] = moments[0, n]
+            _put(moments[0], block, means)
             _add(moments, unperturbed, y, w, size, sums[patch])
             _add_ranks_and_spreads(x, y, w, moments, variance_edges, counts, ranks[patch], spreads[patch])
             if len(events):
@@ -74,6 +73,17 @@ def _take(values: Floats, cells: Integers, taken: Floats) -> None:
         else:
             for n in range(count):
                 taken[m, n] = values[m, cells[n]]
+
+
+@compiled
+def _put(taken: Floats, cells: Integers, values: Floats) -> None:
+    first, count = np.uint64(cells[0]), np.uint64(len(cells))
+    if cells[-1] - cells[0] == len(cells) - 1:
+        for n in range(count):
+            values[first + n] = taken[n]
+    else:
+        for n in range(count):
+            values[cells[n]] = taken[n]
 
 
 @compiled
@@ -109,24 +119,32 @@ def _ordered(a: float, b: float) -> tuple[float, float]:
 
 @compiled
 def _moments(x: Floats, y: Floats, moments: Floats) -> None:
-    """Of sorted members: the mean, the variance, and the sums of their distances to y and to each other."""
+    """Of sorted members: the mean, the variance, and the sums of their distances to y and to each other.
+
+    The last two rows of `moments` are room to work in.
+    """
     size, middle = len(x), len(x) // 2
-    mean, variance, distance, apart = moments[0], moments[1], moments[2], moments[3]
+    mean, variance, distance, apart, centre, truth = 0, 1, 2, 3, 4, 5
     for n in range(_BLOCK):
-        mean[n] = 0.0 * y[n]  # A gap in the observation is one in the mean.
-        variance[n] = apart[n] = 0.0
-        distance[n] = abs(np.float64(x[middle, n]) - y[n]) * (size % 2)
-    # From both ends inwards. Departures from the middle member lose no digits when they are squared.
+        moments[mean, n] = 0.0 * y[n]  # A gap in the observation is one in the mean.
+        moments[variance, n] = moments[apart, n] = 0.0
+        moments[distance, n] = abs(np.float64(x[middle, n]) - y[n]) * (size % 2)
+        moments[centre, n], moments[truth, n] = 2.0 * x[middle, n], 2.0 * y[n]
+    # In pairs from both ends inwards. Departures from the middle member lose no digits when they are squared.
+    flat = moments.reshape(-1)
     for m in range(middle):
         for n in range(_BLOCK):
-            low, high, pivot, truth = np.float64(x[m, n]), np.float64(x[size - 1 - m, n]), x[middle, n], y[n]
-            mean[n] += low + high
-            variance[n] += (low - pivot) ** 2 + (high - pivot) ** 2
-            distance[n] += abs(low - truth) + abs(high - truth)
-            apart[n] += (size - 1 - 2 * m) * (high - low)
+            low, high = np.float64(x[m, n]), np.float64(x[size - 1 - m, n])
+            gap, both = high - low, high + low
+            departure, error = both - flat[centre * _BLOCK + n], abs(both - flat[truth * _BLOCK + n])
+            flat[mean * _BLOCK + n] += departure
+            flat[variance * _BLOCK + n] += departure * departure + gap * gap
+            flat[distance * _BLOCK + n] += gap if gap > error else error
+            flat[apart * _BLOCK + n] += (size - 1 - 2 * m) * gap
     for n in range(_BLOCK):
-        mean[n] = (mean[n] + np.float64(x[middle, n]) * (size % 2)) / size
-        variance[n] = (variance[n] - size * (mean[n] - x[middle, n]) ** 2) * (1 / (size - 1))
+        departure = moments[mean, n]
+        moments[mean, n] = (departure + size * np.float64(x[middle, n])) / size
+        moments[variance, n] = (moments[variance, n] / 2 - departure * departure * (1 / size)) * (1 / (size - 1))
 
 
 @compiled_sums
@@ -153,27 +171,33 @@ def _add(moments: Floats, control: Floats, y: Floats, w: Floats, size: int, sums
 def _add_ranks_and_spreads(
     x: Floats, y: Floats, w: Floats, moments: Floats, edges: Floats, counts: Integers, ranks: Floats, spreads: Floats
 ) -> None:
-    below, tied, kinds = counts[0], counts[1], counts[2]
+    below, tied, kinds, size = counts[0], counts[1], counts[2], len(x)
     for n in range(_BLOCK):
         below[n] = tied[n] = kinds[n] = 0
-    for m in range(len(x)):
+    for m in range(size):
         for n in range(_BLOCK):
             below[n] += x[m, n] < y[n]
             tied[n] += x[m, n] == y[n]
     for edge in edges:
         for n in range(_BLOCK):
-            kinds[n] += moments[1, n] >= edge
+            kinds[n] += 3 * (moments[1, n] >= edge)
+    # From here `below` is the place in the flattened ranks, and `tied` is left only where the ties lie in between.
+    for n in range(_BLOCK):
+        lowest = below[n] == 0
+        below[n], tied[n] = (size + 1 + tied[n] if lowest else below[n]), (0 if lowest else tied[n])
+    by_rank, by_kind, one = ranks.reshape(-1), spreads.reshape(-1), np.uint64(1)
     for n in range(len(w)):
-        if math.isnan(moments[0, n]):
+        kind, weight, error = np.uint64(kinds[n]), w[n], moments[0, n] - y[n]
+        if math.isnan(error):
             continue
-        spreads[kinds[n], 0] += w[n]
-        spreads[kinds[n], 1] += w[n] * moments[1, n]
-        spreads[kinds[n], 2] += w[n] * (moments[0, n] - y[n]) ** 2
-        if min(below[n], tied[n]) == 0:
-            ranks[np.uint64(below[n] == 0), below[n] + tied[n]] += w[n]
-        else:
+        by_kind[kind] += weight
+        by_kind[kind + one] += weight * moments[1, n]
+        by_kind[kind + one + one] += weight * error * error
+        if tied[n]:
             for rank in range(below[n], below[n] + tied[n] + 1):
-                ranks[0, rank] += w[n] / (tied[n] + 1)
+                by_rank[rank] += weight / (tied[n] + 1)
+        else:
+            by_rank[below[n]] += weight
 
 
 @compiled
