@@ -6,7 +6,6 @@ retention on, and the forecasts of the last week are still on disk (of the last 
 
 import multiprocessing
 import os
-import shutil
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -18,11 +17,14 @@ from sqlalchemy import Connection, text
 
 from benchmarks.commands import command_seconds, without_servers
 from benchmarks.measuring import peak_gigabytes, show
-from db.connection import embedded_server, engine_for
+from db.connection import engine_for
+from db.extract_index import Series, write_extracts
 from db.ledger import keep_settings
 from flows.server import starting_prefect
-from tasks.extracting import cycle_look, extract_observations
+from tasks.extracting import cycle_look
 from verify_core.config import Config, Verification, load_config
+from verify_core.fingerprints import fingerprint
+from verify_core.matching.extraction import Extract, Extraction
 from verify_core.matching.listings import Listing
 from verify_core.starting import lasting
 from verify_core.windows import DAY, HOUR
@@ -63,13 +65,11 @@ def main(folder: Path) -> None:
     figures = []
     for scale in (1, 10):
         own, targets = folder / f"times-{scale}", scale == 1
-        if not (own / "made").exists():
-            shutil.rmtree(own, ignore_errors=True)
-            _apart(_make, own, scale)
-        print(f"  {(own / 'made').read_text()}", flush=True)
-        seconds, gigabytes = _apart(_sweep, own)
+        print(f"  {_apart(_prepare, own, scale)}", flush=True)
+        seconds, processor_seconds, gigabytes = _apart(_sweep, own)
         status = min(command_seconds(own, "status", says="done") for _ in range(3 if targets else 1))
         show("the sweep flow, once Prefect has started", seconds, "s", at_most=10 if targets else None)
+        show("  processor time of its own process", processor_seconds, "s")
         show("  its peak memory", gigabytes, "GB")
         show("status, as a whole process", status, "s", at_most=2 if targets else None)
         figures.append((seconds, gigabytes, status))
@@ -88,35 +88,57 @@ def _forget_servers() -> None:
         del os.environ[name]
 
 
-def _sweep(folder: Path) -> tuple[float, float]:
+def _sweep(folder: Path) -> tuple[float, float, float]:
     config = load_config(folder / "verify.toml")
     with starting_prefect(config.state), lasting():
         engine_for(config)
         from flows.sweeps import sweep
-    start = time.perf_counter()
+    start, used = time.perf_counter(), time.process_time()
     tally = sweep(str(config.path))
-    seconds = time.perf_counter() - start
+    seconds, used = time.perf_counter() - start, time.process_time() - used
     assert str(tally) == "nothing to do", tally
-    return seconds, peak_gigabytes()
+    return seconds, used, peak_gigabytes()
 
 
-def _make(folder: Path, scale: int) -> None:
-    folder.mkdir()
+def _prepare(folder: Path, scale: int) -> str:
+    """Says how large the job is. The ledger is written again whenever this version would find it stale."""
+    folder.mkdir(exist_ok=True)
     models = "".join(map(_MODEL.format, ("gfs", "gefs", "wrf")))
     (folder / "verify.toml").write_text(f"settle_minutes = 0\n{models}{_REST}")
-    config, first = load_config(folder / "verify.toml"), _END.replace(year=_END.year - 3 * scale)
-    windows = config.verifications[0].windows(first, (_END - first + 12 * DAY) / HOUR)
-    _touch([folder / f"obs/{window.end:%Y%m%d}" for window in windows])
-    for start in range(0, len(windows), 500):
-        extract_observations(config, config.verifications[0], windows[start : start + 500], "changed")
+    config = load_config(folder / "verify.toml")
+    ways = [
+        (e.settings, e.observation.manner, cycle_look(e, Listing(e.forecast, []), _END)) for e in config.verifications
+    ]
+    note = folder / f"made-{fingerprint(ways)}"
+    if not note.exists():
+        for earlier in folder.glob("made*"):
+            earlier.unlink()
+        note.write_text(_make(config, scale))
+    return note.read_text()
+
+
+def _make(config: Config, scale: int) -> str:
+    first = _END.replace(year=_END.year - 3 * scale)
     with engine_for(config).begin() as connection:
+        connection.execute(text("TRUNCATE units, extracts, cycles CASCADE"))
+        _observe(connection, config, first)
         files = sum(_fill(connection, config, entry, first, 7 * scale) for entry in config.verifications)
-        names = connection.scalars(text("SELECT name FROM extracts WHERE kept")).all()
-        _touch([config.store.path(name) for name in names])
+        stored = config.store.names()
+        names = connection.scalars(text("SELECT name FROM extracts"))
+        _touch([config.store.path(name) for name in names if name not in stored])
+        units = connection.scalar(text("SELECT count(*) FROM units"))
     with engine_for(config).connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
         connection.execute(text("VACUUM ANALYZE"))
-    embedded_server(config.state).leave()
-    (folder / "made").write_text(f"{3 * scale} years: {len(names):,} units, {files:,} forecast files")
+    return f"{3 * scale} years: {units:,} units, {files:,} forecast files"
+
+
+def _observe(connection: Connection, config: Config, first: datetime) -> None:
+    entry = config.verifications[0]
+    windows = entry.windows(first, (_END - first + 12 * DAY) / HOUR)
+    _touch([config.path.parent / f"obs/{window.end:%Y%m%d}" for window in windows])
+    extraction = Extraction(Listing(entry.observation, entry.observation.files()), config.store)
+    made = {w: Extract("ready", seen=extraction._seen(w, None), name=fingerprint(w), kept=True) for w in windows}
+    write_extracts(connection, Series.observed(entry), made)
 
 
 def _fill(connection: Connection, config: Config, entry: Verification, first: datetime, days_on_disk: int) -> int:
