@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, exists, func, select
 
 from db.ledger import OUTDATED, State
 from db.outlook_cycles import SUSPECT
@@ -78,11 +78,12 @@ def cycle_statuses(
     ]
 
 
-def status_names(config: Config, name: str) -> list[str]:
+def status_names(connection: Connection, config: Config, name: str) -> list[str]:
     """The models of the ledger that a name stands for. An unknown one is an error."""
     sections = (o for o in config.outlooks if name == o.section.name)
     own = [name, *(_shown_as(outlook) for outlook in sections)]
-    if len(own) == 1 and not config.tracks and not name.endswith("-corrected"):
+    stored = connection.scalar(select(exists().where(units.c.model == name)))  # Such as a reference, or a series.
+    if len(own) == 1 and not stored and not config.tracks and not name.endswith("-corrected"):
         own = [config.model(name).name]
     return [model_name(model, corrected) for model in own for corrected in (False, True)]
 

@@ -35,8 +35,8 @@ def status(
         from verify_cli.status_text import calendar_lines
 
         config, period = configuration(context), period_of(None, None, first, last)
-        models = [stored for name in listed(model) for stored in status_names(config, name)]
         with engine_for(config).connect() as connection:
+            models = [stored for name in listed(model) for stored in status_names(connection, config, name)]
             found = cycle_statuses(connection, config, models, period)
     if form is not OutputFormat.TABLE:
         rows = [

@@ -34,6 +34,8 @@ def test_persistence_has_the_models_cases_and_follows_corrections(site):
         write_observation(site.folder, f"2025-{day}", LOPSIDED + offset)
     assert site(*RUN).out.endswith("2 scored, 1 waiting\n")
     assert site.query("--model", "persistence").value("me") == 9
+    assert site("status", "--model", "persistence").out.startswith("persistence: 1 done")
+    assert site("status", "--model", "persistance").code == 2
     assert site.query("--reference", "persistence").value("mae_skill") == pytest.approx(1 - 1 / 9)
     write_observation(site.folder, "2025-06-30", LOPSIDED + 20)
     assert "1 scored" in site("sweep").out
