@@ -25,6 +25,7 @@ def installed():
         for name in ("db.py", "tasks.py", "flows.py"):
             (installation.home / name).write_text("raise SystemExit('the wrong module')")
         yield installation
+        installation.allow_writing()
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ import pwd
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from tests.support.commands import spawn
@@ -57,14 +57,13 @@ class Installation:
 
     def pip(self, *arguments):
         """Where packages come from is for pip's own configuration to say."""
-        with self._writable():
-            return _run(sys.executable, "-m", "pip", "--python", self.environment / "bin/python", *arguments)
-
-    @contextmanager
-    def _writable(self):
-        _run("chmod", "-R", "u+w", self.environment)
-        yield
+        self.allow_writing()
+        said = _run(sys.executable, "-m", "pip", "--python", self.environment / "bin/python", *arguments)
         _run("chmod", "-R", "a-w", self.environment)
+        return said
+
+    def allow_writing(self):
+        _run("chmod", "-R", "u+w", self.environment)
 
     def files(self, packages):
         """The contents of the installed packages, by path."""
