@@ -87,10 +87,22 @@ def _add_row(counts: Integers, below: Integers, above: Integers, totals: Integer
     """Make above[k, i] the sum of below[k, i] and counts[k, :i]. `totals` are the last of them, without overflow."""
     for k in range(len(counts)):
         running = 0
-        for i in range(counts.shape[1]):
-            running += counts[k, i]
-            above[k, i + 1] = running + below[k, i + 1]
+        if _any(counts, k):
+            for i in range(counts.shape[1]):
+                running += counts[k, i]
+                above[k, i + 1] = running + below[k, i + 1]
+        else:
+            for i in range(above.shape[1]):
+                above[k, i] = below[k, i]
         totals[j + 1, k] = totals[j, k] + running
+
+
+@compiled
+def _any(counts: Integers, k: int) -> bool:
+    bits = counts.dtype.type(0)
+    for i in range(counts.shape[1]):
+        bits = counts.dtype.type(bits | counts[k, i])
+    return bool(bits)
 
 
 @compiled
