@@ -52,7 +52,7 @@ def sum_members(
             _take(members[control : control + 1], block, sides[1:])
             _take(weights.reshape(1, -1), block, room)
             _take(members, block, x)
-            _sort(padded, merges, members, block[-1] + 1)
+            _sort(padded, merges, members, block[-1] + 2 * _BLOCK)
             _moments(x, y, moments)
             _put(moments[0], block, means)
             _add(moments, unperturbed, y, w, size, sums[patch])
@@ -87,10 +87,10 @@ def _put(taken: Floats, cells: Integers, values: Floats) -> None:
 
 
 @compiled
-def _sort(x: Floats, merges: Integers, members: Floats, following: int) -> None:
+def _sort(x: Floats, merges: Integers, members: Floats, later: int) -> None:
     """Three rows at a time, since storing a value costs more than comparing it. A gap stays where it is.
 
-    Meanwhile the members' next block is fetched: the processor does not foresee so many streams by itself.
+    Meanwhile a block is fetched from cell `later` on: the processor does not foresee so many members' streams.
     """
     flat, second, third = x.reshape(-1), np.uint64(_BLOCK), np.uint64(2 * _BLOCK)
     for row in range(0, len(x), 3):
@@ -101,7 +101,7 @@ def _sort(x: Floats, merges: Integers, members: Floats, following: int) -> None:
     for k in range(len(merges)):
         for m in range(k * len(members) // len(merges), (k + 1) * len(members) // len(merges)):
             for line in range(0, 4 * _BLOCK, 64):
-                prefetch(members.ctypes.data + np.uint64(4 * (m * members.shape[1] + following) + line))
+                prefetch(members.ctypes.data + np.uint64(4 * (m * members.shape[1] + later) + line))
         low, high = np.uint64(3 * _BLOCK) * merges[k, 0], np.uint64(3 * _BLOCK) * merges[k, 1]
         for n in range(np.uint64(_BLOCK)):
             a, d = _ordered(flat[low + n], flat[high + n])
