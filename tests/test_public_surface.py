@@ -17,6 +17,7 @@ from tests.support.files import LOPSIDED, netcdf, utc
 from verify_cli.demo import storm
 from verify_cli.main import app
 from verify_cli.querying import COLUMN_TYPES
+from verify_cli.threshold_commands import COLUMNS as PERCENTILE_COLUMNS
 from verify_core.config.presets import PRESETS
 from verify_core.config.schema import ConfigFile
 from verify_core.cyclones.tracker import LOW_COLUMNS
@@ -72,6 +73,7 @@ def columns(site):
         "departures": DEPARTURE_COLUMNS,
         "spells": SPELL_COLUMNS,
         "lows": LOW_COLUMNS,
+        "percentiles": PERCENTILE_COLUMNS,
     }
     yield from (f"column {name} {column}" for name, own in further.items() for column in own)
 

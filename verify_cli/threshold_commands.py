@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_COLUMNS = (
+COLUMNS = (
     *("observation", "variable", "window_hours", "window_end", "grid"),
     *("station", "lat", "lon", "threshold", "comparison", "value"),
 )
@@ -51,7 +51,7 @@ def percentiles(
     rows = [row for entry, window in windows for row in _levels(entry, window, events)]
     if not rows:
         raise InputError(f"no climatology holds enough other years for {day}; build one with `nwpverify climatology`")
-    print_rows(rows, _COLUMNS, form)
+    print_rows(rows, COLUMNS, form)
 
 
 def _levels(entry: "Verification", window: Window, events: "Sequence[Threshold]") -> Iterator[dict[str, Any]]:
