@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import peak_gigabytes, show
-from db.report_basis import scored_dates
-from db.series import snapshot
+from db.queries import Selection
+from db.series import find_series, snapshot
 from tasks.reporting import write_report
 from tests.report.world import days, store
 from verify_core.config import load_config
@@ -28,11 +28,12 @@ def main(folder: Path) -> None:
     (folder / "verify.toml").write_text(CONFIG)
     config = load_config(folder / "verify.toml")
     with snapshot(config) as connection:
-        filled = scored_dates(connection, SEASON)
+        filled = {series.labels["model"] for series in find_series(connection, Selection(SEASON))}
     sea = np.where(np.isin(np.arange(GRID.size), INDIA.cells(GRID)), 0, np.nan).reshape(GRID.shape)
-    for seed, entry in enumerate(() if filled else config.verifications):
-        cycles, error = days("2025-05-31", 122), ERRORS[entry.model.name]
-        store(config, entry, cycles, error, seed=seed, grid=GRID, correct=lambda _, values: values + sea)
+    for seed, entry in enumerate(config.verifications):
+        if entry.model.name not in filled:
+            cycles, error = days("2025-05-31", 122), ERRORS[entry.model.name]
+            store(config, entry, cycles, error, seed=seed, grid=GRID, correct=lambda _, values: values + sea)
     started, used = time.perf_counter(), time.process_time()
     first_page = write_report(config, SEASON, folder / "report")
     elapsed, used = time.perf_counter() - started, time.process_time() - used

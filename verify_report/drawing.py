@@ -35,7 +35,7 @@ def _chart_figure(report: Report, view: View, width: float) -> Figure:
     plain_chart(axes, literal(view.titled(chart.across)), literal(textwrap.fill(view.titled(chart.up), 27)))
     frame, slant = _placed(axes, view, width)
     names = held(frame[chart.series])
-    room = 0.8 * _least_step(frame["at"]) / len(names)
+    room = 0.8 * min(_least_step(frame["at"]), 0.125 if chart.x == "probability" else 1) / len(names)
     key: dict[str, Any] = {}
     for place, series in enumerate(names):
         rows, style = frame[frame[chart.series] == series], (chart.palette or report.styles)[series]
@@ -61,7 +61,8 @@ def _chart_figure(report: Report, view: View, width: float) -> Figure:
     below = 0.3 + 0.16 * bool(chart.across) + slant + 0.135 * math.ceil(len(key) / columns)
     height = below + (1.7 if chart.guide else 1.45 if width < 4 else 2.0) + 0.08
     figure.set_size_inches(width, height)
-    figure.subplots_adjust(0.65 / width, below / height, 1 - 0.1 / width, 1 - 0.08 / height)
+    left = 0.65 + 0.13 * axes.get_ylabel().count("\n")
+    figure.subplots_adjust(left / width, below / height, 1 - 0.1 / width, 1 - 0.08 / height)
     return figure
 
 

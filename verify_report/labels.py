@@ -46,6 +46,13 @@ TITLES = {
     "tercile_rpss": "Tercile ranked probability skill",
     "area_mean_tercile_rpss": "Tercile ranked probability skill of the area mean",
     "tercile_hss": "Tercile Heidke skill",
+    "track_error": "Direct position error",
+    "along_track_error": "Along-track error",
+    "cross_track_error": "Cross-track error",
+    "dx_error": "Eastward error",
+    "dy_error": "Northward error",
+    "track_skill_cliper": "Track skill against CLIPER",
+    "track_skill_persistence": "Track skill against persistence",
     "wind_mae": "Wind, mean absolute error",
     "wind_rmse": "Wind, RMSE",
     "wind_error": "Wind, mean error",
@@ -55,13 +62,6 @@ TITLES = {
     "area_mean_correlation": "Correlation of the area mean",
     "area_mean_rmse": "RMSE of the area mean",
     "range_coverage": "Share within the forecast range",
-    "track_error": "Direct position error",
-    "along_track_error": "Along-track error",
-    "cross_track_error": "Cross-track error",
-    "dx_error": "Eastward error",
-    "dy_error": "Northward error",
-    "track_skill_cliper": "Track skill against CLIPER",
-    "track_skill_persistence": "Track skill against persistence",
 }
 """In the order of their lists. Other scores follow, under their own names."""
 
@@ -97,9 +97,9 @@ class Labeller:
         }
         made = {name: _each(frame[needs], how) for name, (needs, how) in makers.items() if set(needs) <= {*frame}}
         frame = frame.assign(**made)
-        subjects = frame[["subject", "variable", "window_hours"]].drop_duplicates().itertuples(index=False)
+        subjects = frame[["subject", *SUBJECT[:3]]].drop_duplicates().itertuples(index=False)
         firsts: dict[str, Sequence[str]] = {
-            "subject": [s.subject for s in sorted(subjects, key=lambda s: (s[1] != "rain", s[2] != 24, s[0]))],
+            "subject": [s.subject for s in sorted(subjects, key=self._rank)],
             "model": self.models,
             "region": _WIDE_REGIONS,
         }
@@ -111,6 +111,11 @@ class Labeller:
             frame = frame.assign(**{"class": in_order(frame["class"], frame.sort_values("from")["class"].unique())})
         names = [name for name in (*made, "model", "region") if name in frame]
         return frame.assign(**{name: in_order(frame[name], firsts.get(name, ())) for name in names})
+
+    def _rank(self, row: Any) -> tuple[Any, ...]:
+        """Daily rain comes first, and indices and tables of years last."""
+        is_series = (row.variable, row.observation) in self.series
+        return is_series, row.variable != "rain", row.window_hours != 24, row.subject
 
     def _subject(self, variable: str, observation: str, window_hours: int, weights: str, grid: str) -> str:
         length = "" if (variable, observation) in self.series else _length(window_hours)

@@ -147,15 +147,20 @@ def test_an_outlooks_map_is_of_the_periods_own_values(out):
     assert points.sort_values(["lat", "lon"])["me"].tolist() == pytest.approx(expected.ravel(), abs=1e-3)
 
 
+def test_months_of_unlike_lengths_are_counted_together(out):
+    assert "area-weighted cfs, cfs-corrected 2 0 0 0" in words(out / "facts.html")
+
+
 def test_their_pages_draw_every_chart(out):
     with reading(out) as reader:
         for page in ("extended", "cyclones", "seasonal"):
             reader.open(page)
             assert reader.page.locator(".empty:visible").count() == 0, page
-        reader.choose("Variable", "monthly sst against ersst, area-weighted")
         assert [len(values) for values in reader.drawn("Scores against lead").values()] == [2, 2]
         before = reader.drawn("Reliability, by tercile")
         assert [*before] == ["below normal", "near normal", "above normal"]
         reader.choose("Cases", "All cases to date")
         assert reader.drawn("Reliability, by tercile") != before
+        reader.choose("Variable", "monsoon-rain against declared")
+        assert reader.drawn("Scores")["statistical"] == [pytest.approx(((4 + 36 + 4 + 4 + 1 + 36) / 6) ** 0.5)]
         assert reader.complaints == []

@@ -55,8 +55,9 @@ def completeness(results: Results) -> Text:
 
 def facts_page(results: Results) -> Page:
     alike = defaultdict(list)
-    for row in results.coverage.sort_values(["subject", "model"]).to_dict("records"):
-        alike[row["subject"], *(f"{row[state]:,}" for state in ("days", "done", *_STATES))].append(row["model"])
+    for (subject, model), rows in results.coverage.groupby(["subject", "model"], observed=True):
+        days = f"{rows['days'].max():,}" * (not rows["outlook"].any())
+        alike[subject, days, *(f"{rows[state].sum():,}" for state in ("done", *_STATES))].append(model)
     models = list(map(astuple, results.facts))
     sheets = [
         Sheet("Models", ["Model", "Origin", "Starts", "Length", "Members", "Resolution"], models),

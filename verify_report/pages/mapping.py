@@ -74,8 +74,10 @@ def _scale(column: str, rows: Any) -> Scale:
     if column in _FIXED:
         return _FIXED[column]
     if column == "me":
-        reach = _range(rows[column].abs())[1]
-        edges = tuple(edge for edge in MaxNLocator(8, symmetric=True).tick_values(-reach, reach) if abs(edge) > 1e-9)
+        # In steps of 1, 2 and 5, so that the small errors of the first lead show on the scale of the last.
+        reach = 1.2 * _range(rows[column].abs())[1]
+        sizes = [size for power in range(-5, 9) for step in (1, 2, 5) if (size := step * 10.0**power) <= reach][-4:]
+        edges = (*(-size for size in sizes[::-1]), *sizes)
         return Scale(_tidy(edges), shades("BrBG" if rain else "RdBu_r", 0.05, 0.95, len(edges) + 1), units)
     # IMD's classes are for a day's rain: nearly all of a month's would lie in the last.
     if rain and column != "rmse" and first["window_hours"] <= 24:

@@ -10,7 +10,6 @@ from verify_report.content import Chart, Line, Page, Table, in_order
 from verify_report.labels import MONTH_DAYS
 from verify_report.pages.mapping import map_chart, of_subdivisions
 from verify_report.pages.tables import (
-    by_lead,
     long_table,
     page,
     probability_charts,
@@ -34,6 +33,7 @@ _TERCILES = {
     "near normal": {"color": "#8a8a8a", "marker": "o"},
     "above normal": {"color": "#01665e", "marker": "^"},
 }
+_LEAST_FOR_A_CURVE = 5
 _PRINTED = ("rmse", "anomaly_correlation", "bivariate_correlation")
 
 
@@ -42,48 +42,43 @@ def outlook_pages(results: Results) -> list[Page]:
     if (frame := results.outlooks).empty:
         return []
     days = (frame.groupby("subject", observed=True)["window_hours"].max() / 24).round()
-    long = set(days.index[days >= MONTH_DAYS.start])
+    long = days >= MONTH_DAYS.start
+    return [
+        *_page("extended", "Extended range", list(days.index[~long]), results),
+        *_page("seasonal", "Monthly and seasonal", list(days.index[long]), results),
+    ]
+
+
+def _page(name: str, title: str, subjects: list[str], results: Results) -> list[Page]:
+    if not subjects:
+        return []
+    rows, points = (f[f["subject"].isin(subjects)] if len(f) else f for f in (results.outlooks, results.outlook_points))
+    corrected = any(model.endswith(CORRECTED) for model in held(rows["model"]))
     introduction = f"A model whose name ends in {CORRECTED} has had its mean error in other years taken out."
-    pages = []
-    for name, title, subjects in (
-        ("extended", "Extended range", set(days.index) - long),
-        ("seasonal", "Monthly and seasonal", long),
-    ):
-        if subjects:
-            rows, points = (
-                own[own["subject"].isin(subjects)] if len(own) else own for own in (frame, results.outlook_points)
-            )
-            pages += page(
-                name,
-                title,
-                [*_scores(name, rows), *_terciles(name, rows, results), *_maps(name, rows, points)],
-                introduction,
-            )
-    return pages
+    blocks = [*_scores(name, rows), *_terciles(name, rows, results), *_maps(name, rows, points)]
+    return page(name, title, blocks, introduction * corrected)
 
 
 def _scores(name: str, rows: Any) -> list[Chart]:
     table = long_table(name, of_scores(rows, (*names.OUTLOOK, *names.DEPARTURES, names.USEFUL_LEAD)))
-    leads = of_scores(rows, names.OUTLOOK).groupby("subject", observed=True)["lead"].nunique().max()
+    leads = of_scores(rows, names.OUTLOOK).groupby("subject", observed=True)["lead"].nunique()
+    shared: dict[str, Any] = {"choices": ("measure",), "printed": "every", "narrow": len(held(rows["model"])) < 5}
 
-    kind = "lines" if leads > 1 else "bars"
+    def chart(title: str, kind: Any, subjects: Any) -> Chart:
+        where = {"score": names.OUTLOOK, "subject": list(subjects)}
+        return Chart(title, table, kind, "lead", across="Lead", where=where, **shared)
 
     def grid(title: str, scores: tuple[str, ...], x: str = "measure", **more: Any) -> Chart:
-        return Chart(title, table, "grid", x, where={"score": scores}, rows=("model",), printed="every", **more)
+        more = {"narrow": True, "printed": "every", **more}
+        return Chart(title, table, "grid", x, where={"score": scores}, rows=("model",), **more)
 
+    useful, few = "The first day on which the correlation is below 0.5.", bool(leads.max() < 4)
     return [
-        by_lead(
-            "Scores against lead", table, names.OUTLOOK, kind=kind, printed="every", narrow=len(held(rows["model"])) < 5
-        ),
-        grid("As a table", names.OUTLOOK, "lead", choices=("measure",), printed_scores=_PRINTED, narrow=leads < 7),
-        grid("Departure of the rain from normal", names.DEPARTURES, narrow=True),
-        grid(
-            "Useful lead",
-            (names.USEFUL_LEAD,),
-            caption="The first day on which the correlation is below 0.5.",
-            ignores=("lead",),
-            narrow=True,
-        ),
+        chart("Scores against lead", "lines", leads.index[leads > 1]),
+        chart("Scores", "bars", leads.index[leads == 1]),
+        grid("As a table", names.OUTLOOK, "lead", choices=("measure",), printed_scores=_PRINTED, narrow=few),
+        grid("Departure of the rain from normal", names.DEPARTURES),
+        grid("Useful lead", (names.USEFUL_LEAD,), caption=useful, ignores=("lead",)),
     ]
 
 
@@ -92,6 +87,7 @@ def _terciles(name: str, rows: Any, results: Results) -> list[Chart]:
     parts: list[Any] = []
     for kind in names.TERCILE_KINDS:
         own = of_scores(rows, [kind + score for score in names.TERCILE_CURVES])
+        own = own[own["pairs"] >= _LEAST_FOR_A_CURVE]
         own = own[~own["subject"].isin([subject for part in parts for subject in held(part["subject"])])]
         parts += [own.assign(score=own["score"].str.removeprefix(kind))] if own["value"].notna().any() else []
     if not parts:

@@ -62,7 +62,7 @@ def _tracks(storm: StormTracks, results: Results) -> Picture:
     ]
     frame = pd.DataFrame(rows, columns=["model", "cycle", "time", "lat", "lon", "wind", "pressure"])
     frame = frame.astype({"wind": float, "pressure": float})
-    caption = f"Each forecast is coloured by its start. Sample: {len(storm.forecasts)} forecasts."
+    caption = f"Each forecast is coloured by its start. Forecasts drawn: {len(storm.forecasts)}."
     return Picture(f"Tracks of {storm.best.title}", png_of(figure, 130), frame, caption)
 
 

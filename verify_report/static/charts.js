@@ -27,7 +27,7 @@ function drawChart(box, chart, rows) {
   const names = dated ? [] : held(chart, rows, chart.x);
   const at = (row) => (names.length ? names.indexOf(row[chart.x]) : row[chart.x]);
   const places = dated ? [] : [...new Set(rows.map(at))].sort((a, b) => a - b);
-  const room = 0.8 * Math.min(1, ...places.slice(1).map((place, n) => place - places[n])) / series.length;
+  const room = 0.8 * Math.min(chart.x === "probability" ? 0.125 : 1, ...places.slice(1).map((place, n) => place - places[n])) / series.length;
   const traces = [], key = new Map();
   // Points are labelled on the line that has the most room.
   const rowsOf = (one) => rows.filter((row) => row[chart.series] === one);
@@ -56,7 +56,7 @@ function drawChart(box, chart, rows) {
 function keyEntry(chart, look) {
   const solid = ["bars", "boxes"].includes(chart.kind);
   const classes = [solid && "solid", solid && look.observed && "hollow", look.dashed && chart.kind !== "boxes" && "dashed"];
-  const sign = solid || (chart.kind === "points" && look.dashed) ? "" : SYMBOLS[look.observed ? "o" : look.marker][1];
+  const sign = solid ? "" : chart.kind === "points" && look.dashed ? "\u00a0" : SYMBOLS[look.observed ? "o" : look.marker][1];
   return element("span", {}, element("i", { className: classes.filter(Boolean).join(" "), style: `color: ${look.color}` }, sign), look.name);
 }
 
