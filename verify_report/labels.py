@@ -68,6 +68,7 @@ TITLES = {
 SUBJECT = ["variable", "observation", "window_hours", "weights", "grid"]
 MONTH_DAYS = range(28, 32)
 _SIGNS = {">=": "≥", "<=": "≤"}
+_PERCENTILES = {"p": "percentile {:g} of the field", "q": "percentile {:g} of the climate"}
 _WIDE_REGIONS = ("India", "domain", "mainland", *(region.name for region in HOMOGENEOUS))
 
 
@@ -126,8 +127,8 @@ class Labeller:
         if pd.isna(threshold):
             return None
         comparison = ">=" if pd.isna(comparison) else comparison
-        sign = comparison.removesuffix("q").removesuffix("sample_")
-        value = f"{threshold:g} {self.units.get(variable, '')}" if sign == comparison else f"percentile {threshold:g}"
+        sign, kind = comparison.rstrip("pq"), comparison.lstrip("<>=")
+        value = _PERCENTILES[kind].format(threshold) if kind else f"{threshold:g} {self.units.get(variable, '')}"
         return f"{_SIGNS.get(sign, sign)} {value}".strip()
 
     def _measure(self, variable: str, score: str) -> str:

@@ -99,6 +99,17 @@ def test_the_reach_over_a_reference_stops_where_significance_does(marks, words):
     assert list(findings.against_references(contest(a_climatology=marks))) == [f"By RMSE, a {words}."]
 
 
+def test_events_of_one_number_keep_apart():
+    frame = pd.DataFrame({"threshold": 90.0, "comparison": [">=", "<=", ">=p", ">=q"]})
+    frame = frame.assign(variable="rain", observation="imd", window_hours=24, weights="none", grid="observation")
+    assert Labeller({"rain": "mm"}, [])(frame)["event"].tolist() == [
+        "≥ 90 mm",
+        "≤ 90 mm",
+        "≥ percentile 90 of the field",
+        "≥ percentile 90 of the climate",
+    ]
+
+
 def test_editions():
     assert Edition.week("2026-W01") == Edition(date(2025, 12, 29), date(2026, 1, 4))
     assert Edition.around(date(2026, 1, 1), "weekly").name == "2026-W01"
