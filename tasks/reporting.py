@@ -1,6 +1,9 @@
 """Writing and issuing reports. Nothing here imports Prefect."""
 
+import gc
 import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -26,6 +29,18 @@ def archive_of(config: Config) -> Path:
     return config.path.parent / Path(config.reports.folder).expanduser()
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A report makes millions of rows, and a tenth of its time would go on searching them for cycles."""
+    usual = gc.get_threshold()
+    gc.set_threshold(50_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_seldom()
 def write_report(config: Config, period: Period, folder: Path, *, case: date | None = None, pdf: bool = True) -> Path:
     """Returns the first page. An open end of the period is that of the results."""
     replaceable(folder)
@@ -37,6 +52,7 @@ def write_report(config: Config, period: Period, folder: Path, *, case: date | N
     return folder / "index.html"
 
 
+@_collecting_seldom()
 def issue_report(
     config: Config, edition: Edition, archive: Path, *, case: date | None = None, pdf: bool = True
 ) -> tuple[Record, bool]:
