@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from verify_core.references import REFERENCES
 from verify_report.canvas import literal, plain_chart, png_of
 from verify_report.colours import GUIDE, OBSERVED
 from verify_report.content import Line, Report
@@ -119,7 +120,8 @@ def _line(axes: Axes, view: View, rows: Any, line: Line, style: Any, shift: floa
 
 def _most_spread(frame: Any, line: Line) -> Any:
     """The model with the most room for labels beside its points."""
-    values = frame.groupby("model", observed=True)[line.column]
+    models = frame[~frame["model"].isin(REFERENCES)]
+    values = (models if len(models) else frame).groupby("model", observed=True)[line.column]
     return (values.max() - values.min()).fillna(0).idxmax()
 
 

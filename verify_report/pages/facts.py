@@ -43,7 +43,7 @@ def completeness(results: Results) -> Text:
         short[least].append(model)
     if counts := [f"on {least} days for {listed(models)}" for least, models in short.items() if least < results.days]:
         which = ", in each model's least complete variable" * (daily["subject"].nunique() > 1)
-        lines.append(f"The period has {results.days} days. There are results {listed(counts)}{which}.")
+        lines.append(f"The period has {results.days} days. There are results {'; '.join(counts)}{which}.")
     if cycles := [f"{count} {state}" for state, count in sorted(Counter(results.gaps["state"]).items())]:
         lines.append(f"Incomplete cycles of these dates: {listed(cycles)}. The page of facts lists them.")
     else:

@@ -48,6 +48,7 @@ def lead_grid(title: str, table: Table, where: Mapping[str, Sequence[str]], **mo
 
 def roc_from_origin(curves: Any, *keys: str) -> Any:
     """A stored curve ends at the highest probability, and not at never warning."""
+    curves = curves.dropna(subset=["roc_pod", "roc_pofd"])
     ends = curves.drop_duplicates([name for name in (*KEYS, *keys) if name in curves])
     whole = pd.concat([curves, ends.assign(roc_pod=0.0, roc_pofd=0.0, probability=float("nan"))])
     return whole.sort_values(["roc_pofd", "roc_pod"])
