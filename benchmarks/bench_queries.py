@@ -59,14 +59,14 @@ def main(folder: Path) -> None:
         return seconds, peak
 
     def tenfold(what: str, usual: Selection, larger: Selection) -> None:
-        small, large = measure(what, usual), measure("ten times as many", larger, repeats=1)
+        small, large = measure(what, usual), measure("ten times as many", larger)
         show("  ratio of the times", large[0] / small[0], "×", at_most=10)
         show("  ratio of the peaks", large[1] / small[1], "×", at_most=10)
 
     india = Selection(SEASON, regions=["India"])
-    measure("one region, main scores", india, HEADLINE, target=1)
+    measure("one region, the scorecard's scores", india, HEADLINE, target=1)
     measure("one region, every score", india, target=1)
-    measure("all regions, main scores", Selection(SEASON), HEADLINE, repeats=1, target=10)
+    measure("all regions, the scorecard's scores", Selection(SEASON), HEADLINE, repeats=1, target=10)
     measure("all regions, every score", Selection(SEASON), repeats=1, target=10)
 
     last = date(YEARS[-1], 12, 31)

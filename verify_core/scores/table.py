@@ -83,7 +83,8 @@ def row_groups(
     blank = dict.fromkeys(name for name in (*COLUMNS, *rows.sums.keys) if name != rows.sums.size)
     own = rows.sums.observed_events()
     for index, labels in enumerate(rows.labels if results else ()):
-        shared: ScoreRow = blank | {name: _plain(label) for name, label in labels.items() if name in blank}
+        # The labels' own names may be SQLAlchemy's kind of string, which would make every row three times as large.
+        shared: ScoreRow = blank | {name: _plain(labels[name]) for name in blank if name in labels}
         shared["pairs"] = round(rows.sums.pairs[index])
         if (count := events.get(_event(labels)) if own is None else round(own[index])) is not None:
             shared |= {"events": count, "few_events": count < FEW_EVENTS}
