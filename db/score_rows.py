@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from sqlalchemy import Connection
+from threadpoolctl import threadpool_limits
 
 from db.queries import Selection
 from db.sample_climate import SAMPLE_ANOMALIES, SampleClimate
@@ -110,7 +111,8 @@ def scorecard(
 @contextmanager
 def _ahead(reading: Iterator[_Read]) -> Iterator[Iterator[_Read]]:
     """The database reads the next series while this one is resampled. Nothing else may use the connection meanwhile."""
-    with ThreadPoolExecutor(1) as thread:
+    # The threads of a matrix product would spin while they wait for the core that the database is using.
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as thread:
 
         def read() -> Iterator[_Read]:
             coming = thread.submit(next, reading, None)
