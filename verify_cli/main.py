@@ -67,6 +67,8 @@ class _Warnings(logging.Handler):
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Our matrices are small, and on a busy machine the library's waiting threads cost more than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     handler = _Warnings()
     for package in ("verify_core", "verify_report", "db", "tasks", "flows", "verify_cli"):
         logging.getLogger(package).handlers = [handler]

@@ -10,7 +10,7 @@ from verify_core.windows import HOUR
 FORECASTS, BEST = "storm/aio012025.dat", "storm/bio012025.dat"
 """Within the demo's folder."""
 
-_START = datetime(2025, 10, 20, tzinfo=UTC)
+_START = datetime(2025, 7, 10, tzinfo=UTC)
 _NAME = "SYNTHETIC"
 # Hours, latitude, longitude and knots: it deepens rapidly, recurves, and fills over land.
 _LIFE = np.array(
