@@ -9,6 +9,7 @@ from verify_core.regions import DOMAIN, Box
 from verify_core.scores import scores_named
 from verify_core.scores.table import score_table
 from verify_core.spatial.api import contiguous_rain_areas
+from verify_core.statistics.spatial_cases import CraCase
 from verify_core.statistics.sums import pooled
 
 BOTH = pytest.mark.parametrize("match", ["correlation", "squared_error"])
@@ -70,6 +71,16 @@ def test_overlap_and_centres_of_gravity_as_criteria():
     total, left = (3 * 400 + 10_000 + 5 * 100) / 12, (10_000 + 5 * 100) / 12
     parts = by_overlap.mse_displacement, by_overlap.mse_volume, by_overlap.mse_pattern
     assert parts == pytest.approx((total - left, (50 / 12) ** 2, left - (50 / 12) ** 2))
+
+
+@pytest.mark.parametrize("last", [5, 5.5])
+def test_values_of_both_signs_are_no_weights_for_a_centre(last):
+    """Two blocks of weak wind, 3 cells apart. The forecast's values add up to nothing, or nearly."""
+    observed, forecast = np.full((2, 20, 30), 20.0)
+    observed[5:11, 8:14], forecast[5:11, 11:17] = 1, [-5, -3, -1, 1, 3, last]
+    families = sums(forecast, observed, "<10", methods=["cra"], cra={"match": "centroid", "thresholds": "<10"})
+    (area,) = (rows.sums for rows in families if type(rows.sums) is CraCase)
+    assert (area.shift_rows.tolist(), area.shift_columns.tolist()) == ([0], [-3])
 
 
 def test_a_scaling_by_itself():

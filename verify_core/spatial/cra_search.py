@@ -149,10 +149,13 @@ def _fits(scene: Scene, settings: Cra) -> tuple[Floats, Mask]:
 
 
 def _between_centres(scene: Scene) -> Floats:
-    """The rows and columns from the forecast rain's centre of gravity to that of the observed."""
+    """The rows and columns from the forecast rain's centre of gravity to that of the observed.
+
+    Only values above zero can be weights. An area that has others, as one of wind may, has its plain centre.
+    """
     inner = tuple(slice(more, -more) for more in scene.reach)
     forecast, observed = (
-        np.average(np.argwhere(cells), axis=0, weights=rain if (rain := field[inner][cells]).any() else None)
+        np.average(np.argwhere(cells), axis=0, weights=rain if (rain := field[inner][cells]).min() > 0 else None)
         for field, cells in ((scene.forecast, scene.entity.forecast), (scene.observed, scene.entity.observed))
     )
     between: Floats = observed - forecast
