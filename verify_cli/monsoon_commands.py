@@ -6,8 +6,9 @@ import typer
 
 from verify_cli import outlook_options as option
 from verify_cli.file_options import Box, FieldName, FileFormat, Missing, Units, Weights
+from verify_cli.option_groups import grouped
 from verify_cli.options import Format, OutputFormat
-from verify_cli.outlook_options import layout_of, side_of
+from verify_cli.outlook_options import ObservedReading, layout_of, side_of
 from verify_cli.output import print_rows, say
 from verify_core.errors import ConfigError
 
@@ -20,6 +21,7 @@ _Region = Annotated[str, typer.Option(metavar="NAME", help="Whose mean rain to u
 
 
 @app.command()
+@grouped("reading", ObservedReading)
 def spells(
     observed: option.Observed,
     region: _Region = "monsoon-core-zone",
@@ -27,11 +29,8 @@ def spells(
     months: Annotated[str, typer.Option(metavar="jul-aug", help="The months in which to look.")] = "monsoon",
     deviations: Annotated[float, typer.Option(min=0.01, help="The least anomaly, in standard deviations.")] = 1.0,
     days: Annotated[int, typer.Option(min=1, help="The least length of a spell.")] = 3,
-    observed_format: FileFormat = None,
-    observed_field: FieldName = None,
-    observed_units: Units = None,
-    observed_missing: Missing = None,
-    observed_shift_hours: option.Shift = 0,
+    *,
+    reading: ObservedReading,
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """List active and break spells from years of daily rain. As CSV, the list serves as --strata."""
@@ -42,8 +41,7 @@ def spells(
     from verify_core.variables import RAIN
 
     where, rule = _one_region(region, box), SpellRule(deviations, days, parse_months(months))
-    side = side_of(observed, observed_format, observed_field, observed_units, observed_missing, observed_shift_hours)
-    rows = list(spell_rows(Archive.of(side, RAIN).observations(), where, rule))
+    rows = list(spell_rows(Archive.of(reading.observed(observed), RAIN).observations(), where, rule))
     if not rows:
         say("There is no spell.")
     print_rows(rows, SPELL_COLUMNS, form)

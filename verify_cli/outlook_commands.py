@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from verify_cli import outlook_options as option
-from verify_cli.file_options import Box, FieldName, FileFormat, GridStep, Missing, Units, Weighting, Weights
+from verify_cli.file_options import Box, GridStep, Weighting, Weights
+from verify_cli.option_groups import grouped
 from verify_cli.options import Format, OutputFormat, Regions, Scores, listed, region_list
-from verify_cli.outlook_options import layout_of, side_of, years_between
+from verify_cli.outlook_options import Readings, layout_of, years_between
 from verify_cli.output import print_rows, say
 from verify_core.errors import ConfigError, InputError
 
@@ -16,6 +17,7 @@ app = typer.Typer()
 
 
 @app.command()
+@grouped("reading", Readings)
 def hindcast(
     forecast: option.Forecasts,
     observed: option.Observed,
@@ -36,15 +38,8 @@ def hindcast(
     ] = None,
     map_intervals: Annotated[bool, typer.Option("--map-intervals", help="Give the maps intervals too.")] = False,
     scores: Scores = None,
-    forecast_format: FileFormat = None,
-    forecast_field: FieldName = None,
-    forecast_units: Units = None,
-    forecast_missing: Missing = None,
-    observed_format: FileFormat = None,
-    observed_field: FieldName = None,
-    observed_units: Units = None,
-    observed_missing: Missing = None,
-    observed_shift_hours: option.Shift = 0,
+    *,
+    reading: Readings,
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """Score many years of forecasts, as issued and corrected: maps, an index series, or a table of years."""
@@ -67,8 +62,8 @@ def hindcast(
         tolerance=tolerance,
     )
     study = Study(
-        [side_of(files, forecast_format, forecast_field, forecast_units, forecast_missing) for files in forecast],
-        side_of(observed, observed_format, observed_field, observed_units, observed_missing, observed_shift_hours),
+        [reading.forecast(files) for files in forecast],
+        reading.observed(observed),
         variable,
         layout_of(box, weights, grid, days, months, start_months),
         table,
@@ -101,6 +96,7 @@ def hindcast(
 
 
 @app.command()
+@grouped("reading", Readings)
 def departures(
     observed: option.Observed,
     forecast: Annotated[list[str] | None, typer.Option(metavar="FILE", help="A model's file or quoted glob.")] = None,
@@ -115,15 +111,8 @@ def departures(
     start_months: option.StartMonths = None,
     departure_limits: option.DepartureLimits = None,
     normal_years: option.NormalYears = None,
-    forecast_format: FileFormat = None,
-    forecast_field: FieldName = None,
-    forecast_units: Units = None,
-    forecast_missing: Missing = None,
-    observed_format: FileFormat = None,
-    observed_field: FieldName = None,
-    observed_units: Units = None,
-    observed_missing: Missing = None,
-    observed_shift_hours: option.Shift = 0,
+    *,
+    reading: Readings,
     form: Format = OutputFormat.TABLE,
 ) -> None:
     """List rain as a percentage departure from normal, with IMD's categories: forecast beside observed."""
@@ -139,8 +128,8 @@ def departures(
         departure_limits=parse_limits(departure_limits) if departure_limits else None,
     )
     study = Study(
-        [side_of(files, forecast_format, forecast_field, forecast_units, forecast_missing) for files in forecast or ()],
-        side_of(observed, observed_format, observed_field, observed_units, observed_missing, observed_shift_hours),
+        [reading.forecast(files) for files in forecast or ()],
+        reading.observed(observed),
         layout=layout_of(box, weights, None, days, months, start_months),
         table=table,
     )

@@ -1,14 +1,13 @@
 """The options that choose among stored results."""
 
-import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import wraps
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from verify_cli import options
+from verify_cli.option_groups import Command, grouped
 from verify_cli.options import listed, period_of, region_list, whole_numbers
 from verify_core.periods import Period
 
@@ -17,8 +16,6 @@ if TYPE_CHECKING:
 
     from db.queries import Selection
     from verify_core.config import Config
-
-Command = Callable[..., None]
 
 
 @dataclass(frozen=True)
@@ -52,24 +49,7 @@ class Filters:
 
 def filtered(*, without: Sequence[str] = ()) -> Callable[[Command], Command]:
     """Show typer the fields of `Filters` in place of a command's `filters` parameter."""
-    fields = {name: field for name, field in inspect.signature(Filters).parameters.items() if name not in without}
-
-    def spread(command: Command) -> Command:
-        @wraps(command)
-        def gathering(**given: Any) -> None:
-            filters = Filters(**{name: given.pop(name) for name in fields})
-            command(filters=filters, **given)
-
-        parameters = [
-            shown.replace(kind=shown.KEYWORD_ONLY)
-            for own in inspect.signature(command).parameters.values()
-            for shown in (fields.values() if own.name == "filters" else [own])
-        ]
-        vars(gathering)["__signature__"] = inspect.Signature(parameters)
-        gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        return gathering
-
-    return spread
+    return grouped("filters", Filters, without)
 
 
 def model_names(config: "Config", connection: "Connection", given: Sequence[str]) -> list[str]:
