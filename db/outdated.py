@@ -48,6 +48,15 @@ def warn_of_outdated(connection: Connection, selection: "Selection", models: Seq
         )
 
 
+def count_outdated(connection: Connection, selection: "Selection") -> Sequence[Any]:
+    """For each model, variable and reason: how many windows, and the first and last of their dates."""
+    rows = _outdated().where(*selection.units()).subquery()
+    group = (rows.c.model, rows.c.variable, rows.c.reason)
+    first, last = func.min(rows.c.valid_date).label("first"), func.max(rows.c.valid_date).label("last")
+    query = select(*group, func.count().label("windows"), first, last).group_by(*group)
+    return connection.execute(query.order_by(*group[:2], first, rows.c.reason)).all()
+
+
 def _outdated() -> Select[*tuple[Any, ...]]:
     observed = and_(
         extracts.c.source == units.c.observation,

@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
+from db.outdated import count_outdated
+from db.queries import Selection
 from db.series import Series
 from db.status import cycle_statuses
 from verify_core.arrays import Floats
@@ -23,7 +25,7 @@ from verify_core.regions.boundary_files import regions_from_file
 from verify_core.regions.outlines import Outline
 from verify_core.windows import show_time
 from verify_report.editions import Edition
-from verify_report.results import CORRECTED, ModelFacts
+from verify_report.results import CORRECTED, ModelFacts, Outdated
 
 _UNSTATED = "not stated"
 
@@ -59,13 +61,24 @@ def _grid_of(config: Config, model: str, cycles: set[datetime]) -> str | None:
 
 
 def gaps(config: Config, connection: Connection, edition: Edition) -> Any:
-    """A report is published, so a file is named without its folders."""
     rows = [
-        (status.model, show_time(status.cycle), status.state, re.sub(r"(?<![\w/])/(?:[^\s/]+/)+", "", status.reason))
+        (status.model, show_time(status.cycle), status.state, _without_folders(status.reason))
         for status in cycle_statuses(connection, config, period=edition.period)
         if status.state != "done"
     ]
     return pd.DataFrame(rows, columns=["model", "cycle", "state", "reason"])
+
+
+def outdated(connection: Connection, edition: Edition) -> list[Outdated]:
+    return [
+        Outdated(row.model, row.variable, row.windows, row.first, row.last, _without_folders(row.reason))
+        for row in count_outdated(connection, Selection(edition.period))
+    ]
+
+
+def _without_folders(reason: str) -> str:
+    """A report is published, so a file goes by its name alone."""
+    return re.sub(r"(?<![\w/])/(?:[^\s/]+/)+", "", reason)
 
 
 def borders(config: Config) -> list[Floats]:

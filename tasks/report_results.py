@@ -69,6 +69,7 @@ def gather(config: Config, connection: Connection, edition: Edition, case: date 
         year_cards=label(cards.since_last_year()),
         coverage=covered,
         gaps=report_facts.gaps(config, connection, edition),
+        outdated=report_facts.outdated(connection, edition),
         facts=list(report_facts.model_facts(config, covered, series)),
         places={row.subject: row.words for row in grids.itertuples()},
         borders=borders,

@@ -65,6 +65,18 @@ class ModelFacts:
 
 
 @dataclass(frozen=True)
+class Outdated:
+    """Windows whose results are in the report, but are from earlier files or settings."""
+
+    model: str
+    variable: str
+    windows: int
+    first: date
+    last: date
+    reason: str
+
+
+@dataclass(frozen=True)
 class StormTracks:
     best: Track
     forecasts: Sequence[Track]
@@ -107,6 +119,7 @@ class Results:
     """For each model and subject: its `days` with results, and its windows in each state."""
     gaps: Any = field(default_factory=pd.DataFrame)
     """The cycles that are not done: `model`, `cycle`, `state` and `reason`."""
+    outdated: Sequence[Outdated] = ()
     facts: Sequence[ModelFacts] = ()
     places: Mapping[str, str] = field(default_factory=dict)
     """For each subject, the grid or the stations that it was verified on."""

@@ -6,7 +6,10 @@ import shutil
 from datetime import UTC, date, datetime
 
 import pytest
+from sqlalchemy import update
 
+from db.connection import engine_for
+from db.schema import units
 from tasks import reporting
 from tests.report.browser import reading
 from tests.report.reading import words
@@ -77,10 +80,15 @@ def test_a_draft_replaces_only_an_earlier_report(bare_site):
     (out / "index.html").rename(out / "notes.txt")
     assert site("report", "--out", out).code == 0
     assert (out / "case.html").exists()
+    assert "outdated" not in (words(out / "index.html") + words(out / "facts.html")).lower()
     shutil.rmtree(config.store.folder)
+    with engine_for(config).begin() as connection:
+        connection.execute(update(units).values(state="failed", reason="/data/imd/rain.grd: it is cut short"))
     assert site("report", *WEEK, "--out", out).code == 0
     assert not any((out / name).exists() for name in ("case.html", "maps.html", "report.pdf"))
     assert "no longer kept" in words(out / "facts.html")
+    assert "outdated results, from earlier files or settings, for 1 window of gfs" in words(out / "index.html")
+    assert "gfs rain 1 2025-07-02 2025-07-02 rain.grd: it is cut short" in words(out / "facts.html")
     assert (out / "notes.txt").read_text() == "mine"
 
 

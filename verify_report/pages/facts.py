@@ -48,8 +48,15 @@ def completeness(results: Results) -> Text:
         lines.append(f"Incomplete cycles of these dates: {listed(cycles)}. The page of facts lists them.")
     else:
         lines.append("No cycle on record is missing or failed.")
+    if count := sum(own.windows for own in results.outdated):
+        windows = "1 window" if count == 1 else f"{count:,} windows"
+        lines.append(
+            f"The scores include outdated results, from earlier files or settings, for {windows} of "
+            f"{listed(list(dict.fromkeys(own.model for own in results.outdated)))}. The page of facts says why."
+        )
     # Rounded down, so that only a complete record reads 100 %.
     answer = f"{math.floor(1000 * done / total) / 10:g} % of the windows on record were verified" if total else ""
+    answer += "; some results are outdated" * bool(answer and results.outdated)
     return Text("How complete were the data?", lines, answer=answer)
 
 
@@ -70,6 +77,12 @@ def facts_page(results: Results) -> Page:
         ),
         Sheet(
             "Cycles missing, failed or waiting", ["Model", "Cycle", "State", "Reason"], results.gaps.to_numpy().tolist()
+        ),
+        Sheet(
+            "Outdated results",
+            ["Model", "Variable", "Windows", "From", "To", "Reason"],
+            [list(map(str, astuple(own))) for own in results.outdated],
+            "They are from earlier files or settings, and are included in this report's scores.",
         ),
     ]
     blocks: list[Block] = [sheet for sheet in sheets if sheet.rows]
