@@ -14,6 +14,7 @@ from sqlalchemy import ARRAY, BigInteger, Connection, Double, any_, bindparam, c
 from sqlalchemy.dialects.postgresql import array
 
 from db.connection import engine_for
+from db.monthly_leads import monthly_leads
 from db.queries import Selection
 from db.schema import RESULT_TABLES, settings, units
 from verify_core.arrays import Integers
@@ -78,11 +79,15 @@ def find_series(connection: Connection, selection: Selection) -> list[Series]:
         found[False, row[:start]][Case(*row[start:middle])] = Stored(*row[middle:])
     # An outlook's lead is known only once leap days are taken out.
     any_lead = replace(selection, lead_days=(), lead_hours=()).units()
-    for row in connection.execute(
+    rows = connection.execute(
         query.add_columns(units.c.window_start, units.c.lead_hours).where(*any_lead, outlook)
-    ):
+    ).all()
+    variables = sorted({row.variable for row in rows if row.window_hours > 24})
+    usual = monthly_leads(connection, variables) if variables else {}
+    for row in rows:
         case, own = Case(*row[start:middle]), dict(zip(names, row, strict=False))
         common = in_a_common_year(own | {"lead_hours": row[-1]}, case.cycle, Window(row[-2], case.window_end))
+        common = {**common, **usual.get(row.id, {})}
         wanted = {"lead_day": selection.lead_days, "lead_hours": selection.lead_hours}
         if all(not leads or common[name] in leads for name, leads in wanted.items()):
             found[True, tuple(own[name] and common[name] for name in names)][case] = Stored(*row[middle:-2])

@@ -1,6 +1,7 @@
 """Tables of years, index series and onsets through the ledger. `hindcast` is tested against worked values elsewhere."""
 
 from datetime import date, timedelta
+from itertools import product
 
 import numpy as np
 import pytest
@@ -105,11 +106,14 @@ def test_the_mjo_is_scored_as_its_days_are_observed_and_outlives_its_files(site)
     assert str(*sweep(site)) == "5 scored, 25 unchanged"
     direct = hindcast(site.folder / "f*.csv", observed)
     assert direct.value("useful_lead", region="domain") == 3
+    stratum = "early=2001-01-29..2001-01-31"
+    early = hindcast(site.folder / "f*.csv", observed, "--strata", stratum)
     (site.folder / "f20010129.csv").unlink()
     (site.folder / "f20010130.csv").write_text("start,date,RMM1,RMM2\n2001-01-30,2001-01-30,one,1\n")
     (tally,) = sweep(site)
     assert (str(tally), "f20010130.csv" in tally.faults[0]) == ("20 unchanged", True)
     assert_same(site.query(), direct, "lead_day", "lead_hours", columns=("value", "cases"))
+    assert_same(site("stratify", stratum, "--format", "csv"), early, "lead_day", columns=("value", "cases"))
     january = site.query("--month", "2001-01", "--score", "phase_error", "--region", "domain")
     assert [row["cases"] for row in january.rows] == ["3", "2", "1"]
     assert site.query("--region", "weak", "--score", "useful_lead").rows
@@ -123,6 +127,27 @@ def test_a_monthly_index(site):
     configure(site, "f.nc", "o.nc", '[[series]]\nvariable = "nino3.4"')
     assert str(*sweep(site)) == "20 scored"
     assert_same(site.query(), hindcast(forecast, observed), "lead_day", "lead_hours")
+
+
+def write_monthly_starts(site, months):
+    """A file for each start, whose two members forecast its own month and the next."""
+    random, years = np.random.default_rng(3), YEARS[:5]
+    observed = stamped(site.folder / "o.nc", random.normal(size=60), months_of(years), name="nino34", units="K")
+    for year, month in product(years, months):
+        options = {"name": "nino34", "units": "K", "month": month, "leads": (0.5, 1.5), "width": 1}
+        iri_hindcast(site.folder / f"f{year}{month:02d}.nc", random.normal(size=(1, 2, 2)), [year], **options)
+    configure(site, "f*.nc", "o.nc", '[[series]]\nvariable = "nino3.4"')
+    return observed
+
+
+def test_a_monthly_index_pools_its_start_months(site):
+    observed = write_monthly_starts(site, (2, 3, 5))
+    assert str(*sweep(site)) == "60 scored"
+    direct = hindcast(site.folder / "f*.nc", observed)
+    assert_same(site.query(), direct, "lead_day", "lead_hours", columns=("value", "cases"))
+    # February's own second month begins on day 29.
+    march = site.query("--month", "2001-03", "--lead-day", 32, "--score", "me", "--model", "m")
+    assert [row["cases"] for row in march.rows] == ["1"]
 
 
 def test_onset_from_daily_rain_outlives_its_files_and_may_be_set_against_declared_dates(site):
