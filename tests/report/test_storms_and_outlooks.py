@@ -1,7 +1,7 @@
 """The sections of cyclones and of outlooks, from results that the real steps stored."""
 
 import json
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,14 @@ files = "f.nc"
 files = "years.csv"
 [models.gefs]
 files = "rmm-forecast.csv"
+[models.erf]
+files = "erf{cycle:%Y%m%d}.nc"
+[models.monthly]
+files = "rain-forecast.nc"
+[observations.imd]
+files = "imd{valid:%Y}.nc"
+[observations.gpcp]
+files = "rain.nc"
 [observations.ersst]
 files = "o.nc"
 [observations.declared]
@@ -39,6 +47,17 @@ against = "ersst"
 hindcast_years = [2001, 2006]
 months = 2
 regions = "domain"
+[[seasonal]]
+models = "monthly"
+variable = "rain"
+against = "gpcp"
+hindcast_years = [2001, 2006]
+months = 1
+regions = ["domain", "Vidarbha"]
+[[onset]]
+models = "erf"
+against = "imd"
+region = "domain"
 [[series]]
 models = "statistical"
 variable = "monsoon-rain"
@@ -71,6 +90,20 @@ def write_outlooks(folder):
     table(folder / "rmm-forecast.csv", "start,date,RMM1,RMM2", days[:1] * 4, days, [1, 1, 2, 1], [1, 1, 0, 0])
 
 
+def write_rain(folder):
+    """The onset is forecast 2 days late, and then 3. June 2006 has 25 % less rain than usual, but was to have more."""
+    for year, seen, said in ((2005, 21, 23), (2006, 25, 28)):
+        days = [date(year, 5, 10) + timedelta(n) for n in range(30)]
+        for name, onset in ((f"imd{year}.nc", seen), (f"erf{year}0508.nc", said)):
+            rain = np.array([np.full((3, 2), 15.0 * (day >= date(year, 5, onset))) for day in days])
+            stamped(folder / name, rain, days, name="rf")
+    grid = {"lats": np.arange(19.0, 23), "lons": np.arange(76.0, 82)}
+    said, seen = np.full((6, 1, 1, 4, 6), 200.0), np.full((72, 4, 6), 200.0)
+    said[-1], seen[-7] = 260, 150
+    iri_hindcast(folder / "rain-forecast.nc", said, YEARS, month=6, leads=(0.5,), width=1, **grid)
+    stamped(folder / "rain.nc", seen, months_of(YEARS), **grid)
+
+
 def write_storms(folder):
     """One storm a year, which is forecast 1°, 2° and 3° too far north at 24 h. It comes ashore at 12.4N."""
     decks = bests = ""
@@ -88,11 +121,13 @@ def write_storms(folder):
 def site(lasting_database, tmp_path_factory):
     site = Site(tmp_path_factory.mktemp("outlooks"), lasting_database())
     write_outlooks(site.folder)
+    write_rain(site.folder)
     write_storms(site.folder)
     site.configure(CONFIG)
     config = load_config(site.config)
     for year in YEARS:
         verify_outlook(OutlookJob(str(site.config), config.outlooks[0].name, datetime(year, 6, 1, tzinfo=UTC)))
+    verify_outlook(OutlookJob(str(site.config), config.outlooks[1].name, datetime(2006, 6, 1, tzinfo=UTC)))
     for job in due_series_jobs(config):
         verify_series(job)
     score_storms(TrackJob(str(site.config), config.tracks[0]))
@@ -131,7 +166,7 @@ def test_the_periods_storm_has_a_map_while_its_files_are_there(site, out, tmp_pa
 def test_the_outlook_tables_equal_querys(site, out, record, options):
     query = printed(site, "query", *options)
     seasonal = read(out / "csv/seasonal.csv").query("record == @record")
-    assert {*seasonal["variable"]} == {"sst", "monsoon-rain"}
+    assert {*seasonal["variable"]} == {"sst", "rain", "monsoon-rain", "onset"}
     assert_equal(seasonal, query)
     assert_equal(read(out / "csv/extended.csv").query("record == @record"), query)
     curves = read(out / "csv/seasonal-roc.csv").query("model == 'cfs-corrected' and record == @record")
@@ -145,6 +180,18 @@ def test_an_outlooks_map_is_of_the_periods_own_values(out):
     points = read(out / "csv/seasonal-points.csv").query("model == 'cfs' and lead == 'Days 31–61'")
     expected = SAID[-1, 1].mean(0) - SEEN[-6]
     assert points.sort_values(["lat", "lon"])["me"].tolist() == pytest.approx(expected.ravel(), abs=1e-3)
+
+
+def test_onsets_are_reported_in_days(out):
+    errors = read(out / "csv/seasonal.csv").query("model == 'erf' and score == 'me'")
+    assert dict(zip(errors["record"], errors["value"], strict=True)) == {"This period": 3, "All cases to date": 2.5}
+    assert set(errors["measure"]) == {"Mean error, days"}
+
+
+def test_the_map_of_subdivisions_has_their_departures(out):
+    (row,) = read(out / "csv/seasonal-departures.csv").query("model == 'monthly'").itertuples()
+    assert row.region == "Vidarbha"
+    assert (row.forecast_departure, row.observed_departure) == pytest.approx((30, -25))
 
 
 def test_months_of_unlike_lengths_are_counted_together(out):
