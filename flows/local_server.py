@@ -23,6 +23,7 @@ NO_TRACKING = {
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
 }
 
+_RECORDING = "recording"
 _SERVICE = "PREFECT_SERVER_SERVICES"
 _SETTINGS = {
     "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
@@ -76,6 +77,9 @@ class LocalPrefect(SharedServer):
                 return
             time.sleep(0.05)
         raise ServiceError(f"the local Prefect server did not start; see {self.folder / 'server.log'}")
+
+    def _folders(self) -> list[Path]:
+        return [self._home, self._home / _RECORDING]
 
     def _running(self) -> tuple[psutil.Process, str] | None:
         try:
@@ -132,7 +136,7 @@ class RecordingPrefect(LocalPrefect):
 
     def __init__(self, home: Path) -> None:
         super().__init__(home)
-        self.folder = home / "recording"
+        self.folder = home / _RECORDING
 
     def _settings(self) -> dict[str, str]:
         return _SETTINGS | dict.fromkeys(_ONLY_FOR_SERVING, "false")

@@ -61,19 +61,25 @@ class SharedServer(ABC):
 
     def _claim(self) -> None:
         """A server on another machine looks dead from here, and starting a second on its files would ruin them."""
-        note = self.folder / "machine"
-        there = note.read_text() if note.exists() else ""
-        if there == socket.gethostname():
-            return
-        with (self.folder / "users.lock").open("ab") as use:
-            try:
-                fcntl.flock(use, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise ServiceError(
-                    f"{self.folder} is in use on {there}; to work from several machines, "
-                    "set `database` and PREFECT_API_URL to servers that they share"
-                ) from None
-        note.write_text(socket.gethostname())
+        for folder in self._folders():
+            note = folder / "machine"
+            if not note.exists() or (there := note.read_text()) == socket.gethostname():
+                continue
+            with (folder / "users.lock").open("ab") as use:
+                try:
+                    fcntl.flock(use, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except BlockingIOError:
+                    raise ServiceError(
+                        f"{folder} is in use on {there}; to work from several machines, "
+                        "set `database` and PREFECT_API_URL to servers that they share"
+                    ) from None
+        own = self.folder / "machine"
+        if not own.exists() or own.read_text() != socket.gethostname():
+            own.write_text(socket.gethostname())
+
+    def _folders(self) -> list[Path]:
+        """Of all the servers that work on its files."""
+        return [self.folder]
 
     @contextmanager
     def _turn(self) -> Iterator[None]:

@@ -1,5 +1,6 @@
 """The servers in the state folder, started by commands that find it as a crash has left it."""
 
+import fcntl
 import json
 import os
 import signal
@@ -9,7 +10,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from db.embedded import EmbeddedServer
-from flows.local_server import RecordingPrefect
+from flows.local_server import LocalPrefect, RecordingPrefect
 from tests.support.commands import COMMAND, Site, spawn
 from tests.support.cycles import CONFIG, write_cycle, write_observation
 from tests.support.ledgers import RUN
@@ -63,3 +64,13 @@ def test_a_run_that_is_told_to_end_stops_the_database_that_it_started(tmp_path, 
             server.leave()
             run.terminate()
         assert (run.wait(), server.address()) == (128 + signal.SIGTERM, None), run.log.read_text()
+
+
+@pytest.mark.parametrize(("there", "here"), [(LocalPrefect, RecordingPrefect), (RecordingPrefect, LocalPrefect)])
+def test_neither_prefect_server_starts_on_a_history_in_use_on_another_machine(tmp_path, there, here):
+    (folder := there(tmp_path).folder).mkdir(exist_ok=True)
+    (folder / "machine").write_text("elsewhere")
+    with (folder / "users.lock").open("ab") as use:
+        fcntl.flock(use, fcntl.LOCK_SH)
+        with pytest.raises(ServiceError, match="in use on elsewhere"):
+            here(tmp_path).join()
