@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from db.connection import engine_for, lock
-from db.ledger import Basis, Batch, Change, Results, Unit, forget_unscored, keep_settings, write_changes
+from db.ledger import OUTDATED, Basis, Batch, Change, Results, Unit, forget_unscored, keep_settings, write_changes
 from db.storm_units import judged_from, note_storms_judged, read_storm_units
 from tasks.jobs import Tally
 from verify_core.config import load_config
@@ -19,6 +19,7 @@ from verify_core.fingerprints import fingerprint
 from verify_core.windows import Window
 
 _WITHDRAWN = "it is no longer a case: the best track, the forecast or the settings changed"
+_FEWER_TRACKS = f"{OUTDATED}: the settings changed, but there are now fewer tracks than it was scored from"
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,13 @@ def score_storms(job: TrackJob) -> Tally:
         settings, ledger = keep_settings(connection, found.settings), read_storm_units(connection, name)
         tally = Tally(faults=list(map(str, found.faults)))
         changes: dict[Batch, list[Change]] = defaultdict(list)
-        current, forecasts = set(), [forecast for forecast in found.forecasts if not _purged(forecast, name, ledger)]
+        current, forecasts = set(), []
+        for forecast in found.forecasts:
+            batch = Batch(forecast.model, forecast.cycle, GENESIS, name, forecast.storm)
+            if _purged(forecast, ledger.get(batch, {})):
+                changes[batch] += _outdated(ledger[batch], settings)
+            else:
+                forecasts.append(forecast)
         for forecast in forecasts:
             basis = Basis(forecast.forecast, forecast.best, settings) if forecast.best else None
             for unit in forecast.units:
@@ -74,11 +81,20 @@ def score_storms(job: TrackJob) -> Tally:
     return tally
 
 
-def _purged(forecast: StormForecast, observation: str, ledger: Mapping[Batch, Mapping[Window, Unit]]) -> bool:
+def _purged(forecast: StormForecast, known: Mapping[Window, Unit]) -> bool:
     """Whether it is a forecast of genesis that was scored from more tracks than the files now hold."""
-    known = ledger.get(Batch(forecast.model, forecast.cycle, GENESIS, observation, forecast.storm), {})
     bases = (unit.basis for unit in known.values() if unit.basis and unit.basis.observation_extract)
     return any(has_lost_tracks(forecast, basis.forecast_extract, basis.observation_extract) for basis in bases)
+
+
+def _outdated(known: Mapping[Window, Unit], settings: str) -> list[Change]:
+    """Results that are kept from other settings must not pass for those of the present ones."""
+    return [
+        Change(window, "done", reason)
+        for window, old in known.items()
+        if old.basis and old.basis.observation_extract
+        if (reason := _FEWER_TRACKS * (old.basis.settings != settings)) != old.reason
+    ]
 
 
 def _change(unit: TrackUnit, basis: Basis | None, old: Unit | None, forced: bool) -> Change | None:

@@ -141,6 +141,10 @@ def test_genesis_is_stored_follows_a_revision_and_outlives_purges(storms):
     for lost in ({"b": "IO, 01, 20"}, {"b": None}, {"b": storm(25), "g1": None}):
         assert run(storms, section, **lost).scored == 0
         assert counts() == [[0, 1, 0, 0], [1, 0, 0, 0]]
+    stricter = TracksSection(forecast="a*.dat", best="b*.dat", coast="land.json", genesis=births | {"wind": 34})
+    for own, outdated in ((stricter, 2), (section, 0)):
+        assert run(storms, own).scored == 0
+        assert storms.sql("SELECT count(*) FROM outdated_results") == [(outdated,)]
     assert storms("report", "--month", "2024-05", "--no-pdf", "--out", storms.folder / "may").code == 0
     page = (storms.folder / "may/cyclones.html").read_text()
     assert ("Genesis" in page, "Rapid intensification" in page) == (True, False)
