@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Connection, and_, delete, exists, insert, or_, select
+from sqlalchemy import ColumnElement, Connection, and_, delete, exists, func, insert, or_, select
 
 from db.ledger import Basis, Batch, Unit
 from db.schema import cycles, extracts, units
@@ -26,6 +26,12 @@ def read_series_units(connection: Connection, series: SeriesOutlook) -> dict[Bat
         batch = Batch(row.model, row.cycle, row.variable, row.observation)
         found[batch][Window(row.window_start, row.window_end)] = Unit(row.state, row.reason, basis, row.judged)
     return dict(found)
+
+
+def scored_members(connection: Connection, series: SeriesOutlook) -> dict[datetime, int]:
+    """The most members that each start has been scored with."""
+    query = select(units.c.cycle, func.max(units.c.members)).where(_of(series), units.c.scored_at.is_not(None))
+    return {row[0]: row[1] for row in connection.execute(query.group_by(units.c.cycle))}
 
 
 def onset_cycles(connection: Connection, series: SeriesOutlook) -> list[datetime]:

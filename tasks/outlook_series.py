@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from db.connection import engine_for, lock, share_store
 from db.extract_index import Series, read_extracts, write_extracts
 from db.ledger import Batch, Change, Results, Unit, forget_unscored, keep_settings, write_changes
-from db.outlook_series import has_failed, note_series, onset_cycles, read_series_units, series_seen
+from db.outlook_series import has_failed, note_series, onset_cycles, read_series_units, scored_members, series_seen
 from tasks.jobs import Tally
 from tasks.outlook_units import UnitWriter
 from verify_core.adhoc import Side
@@ -22,7 +22,7 @@ from verify_core.matching.extraction import Effort
 from verify_core.outlook.looks import series_look
 from verify_core.outlook.onset_units import Onsets
 from verify_core.outlook.series_units import assess_series
-from verify_core.outlook.units import Assessment
+from verify_core.outlook.units import Assessment, OutlookUnit
 from verify_core.windows import Window
 
 _WITHDRAWN = "it is no longer a case: the forecast, the observation or the settings changed"
@@ -92,15 +92,40 @@ def _assessed(connection: Connection, config: Config, series: SeriesOutlook, eff
 
 def _written(connection: Connection, series: SeriesOutlook, found: Assessment, writer: UnitWriter) -> Tally:
     ledger, by_batch = read_series_units(connection, series), defaultdict(list)
+    thinned = _thinned(connection, series, found) if found.by_member and not writer.forced else set()
     for unit in found.units:
-        by_batch[Batch(unit.model, unit.cycle, series.variable, series.observation.name)].append(unit)
-    for batch, units in by_batch.items():
-        writer.write(connection, batch, units, ledger.get(batch, {}))
+        if unit.cycle not in thinned:
+            by_batch[Batch(unit.model, unit.cycle, series.variable, series.observation.name)].append(unit)
+    purged = False
     for batch, known in ledger.items():
-        current = {unit.window for unit in by_batch[batch]}
-        if found.is_whole(batch.cycle) and (left := {w: old for w, old in known.items() if w not in current}):
+        current = {unit.window for unit in by_batch.get(batch, ())}
+        left = {window: old for window, old in known.items() if window not in current}
+        if left and found.is_whole(batch.cycle) and batch.cycle not in thinned:
             _withdraw(connection, batch, left)
+        else:
+            purged |= any(old.basis for old in left.values())
+    for batch, units in by_batch.items():
+        known = ledger.get(batch, {})
+        if purged and not writer.forced:
+            units = [_with_its_climate(unit, known.get(unit.window), writer.settings) for unit in units]
+        writer.write(connection, batch, units, known)
     return replace(writer.tally, faults=list(found.faults))
+
+
+def _thinned(connection: Connection, series: SeriesOutlook, found: Assessment) -> set[datetime]:
+    """The starts that have lost members since they were scored. They are left as if all their files were gone."""
+    before, now = scored_members(connection, series), defaultdict[datetime, int](int)
+    for unit in found.units:
+        now[unit.cycle] = max(now[unit.cycle], unit.members)
+    return {cycle for cycle, members in now.items() if members < before.get(cycle, 0)}
+
+
+def _with_its_climate(unit: OutlookUnit, old: Unit | None, settings: str) -> OutlookUnit:
+    """The loss of other years' files is no reason to score it again."""
+    basis = old.basis if old and old.state == "done" else None
+    if unit.own and basis and basis.settings == settings and basis.forecast_extract.endswith(unit.own):
+        return replace(unit, forecast=basis.forecast_extract, observation=basis.observation_extract)
+    return unit
 
 
 def _withdraw(connection: Connection, batch: Batch, units: Mapping[Window, Unit]) -> None:

@@ -140,7 +140,7 @@ def write_monthly_starts(site, months):
     return observed
 
 
-def test_a_monthly_index_pools_its_start_months(site):
+def test_a_monthly_index_pools_its_start_months_and_outlives_their_files(site):
     observed = write_monthly_starts(site, (2, 3, 5))
     assert str(*sweep(site)) == "60 scored"
     direct = hindcast(site.folder / "f*.nc", observed)
@@ -148,6 +148,32 @@ def test_a_monthly_index_pools_its_start_months(site):
     # February's own second month begins on day 29.
     march = site.query("--month", "2001-03", "--lead-day", 32, "--score", "me", "--model", "m")
     assert [row["cases"] for row in march.rows] == ["1"]
+    before = site.query().out
+    for path in site.folder.glob("f200[123]*.nc"):
+        path.unlink()
+    assert (str(*sweep(site)), site.query().out) == ("24 unchanged", before)
+    options = {"name": "nino34", "units": "K", "leads": (0.5, 1.5), "width": 1}
+    iri_hindcast(site.folder / "f200505.nc", np.ones((1, 2, 2)), [2005], **options)
+    assert str(*sweep(site)) == "4 scored, 20 unchanged"
+
+
+def test_an_index_is_not_scored_again_from_part_of_its_members(site):
+    def error():
+        return site.query("--score", "amplitude_error", "--region", "domain").value("amplitude_error")
+
+    table(site.folder / "rmm.csv", "date,RMM1,RMM2", ["2001-01-01"], [2], [0])
+    one, two = (
+        table(site.folder / f"f-{n}.csv", "start,date,RMM1,RMM2", ["2001-01-01"], ["2001-01-01"], [2 * n], [0])
+        for n in (1, 2)
+    )
+    configure(site, "f-{member}.csv", "rmm.csv", '[[series]]\nvariable = "mjo"')
+    assert (str(*sweep(site)), error()) == ("2 scored", 1)
+    two.write_text("damaged")
+    assert (sweep(site)[0].failed, error()) == (True, 1)
+    two.unlink()
+    assert (sweep(site)[0].failed, error()) == (False, 1)
+    two.write_text(one.read_text())
+    assert (str(*sweep(site)), error()) == ("2 scored", 0)
 
 
 def test_onset_from_daily_rain_outlives_its_files_and_may_be_set_against_declared_dates(site):
@@ -173,6 +199,8 @@ def test_onset_from_daily_rain_outlives_its_files_and_may_be_set_against_declare
 
     for path in site.folder.glob("f*.nc"):
         path.unlink()
+    assert str(*sweep(site)) == "8 unchanged"
+    write("o2002.nc", 2002, 21, first=25)  # A file of the latest days.
     assert str(*sweep(site)) == "8 unchanged"
     table(site.folder / "declared.csv", "year,declared", years, [f"{day + 1} May" for day in seen])
     configure(site, "f{cycle:%Y%m%d}.nc", "declared.csv", section)

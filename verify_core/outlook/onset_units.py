@@ -147,6 +147,9 @@ class Onsets:
         try:
             archive = Archive.of(Side(tuple(files), source.reading), RAIN, cycle)
             archive = archive if cycle else archive.observations().within(_widened(self._searched(year)))
+            if usable and not cycle and not self._reaches_back(archive, year):
+                # Its first days were purged while later ones still came, and without them no onset can be found.
+                return replace(old, state="ready", reason="", seen=seen)
             found = member_onsets(archive, cycle, self.onset.region, self.onset.rule) if archive.records else {}
         except InputError as fault:
             return replace(kept, state="failed", reason=str(fault))
@@ -154,6 +157,10 @@ class Onsets:
         name = self.store.put(Field.of(_NOWHERE, np.full(_NOWHERE.shape, day)))
         inputs = tuple(Input(*file.stamp, "daily rain", "") for file in files)
         return Extract("ready", "", seen, name, recipe, len(found.get(year, [])), inputs, kept=True)
+
+    def _reaches_back(self, observed: Archive, year: int) -> bool:
+        first = self._searched(year).start.date()
+        return bool(observed.records and observed.dated(None, first, first))
 
     def _recipe(self, source: Source) -> str:
         return fingerprint(EXTRACTION_VERSION, source.manner, repr(self.onset.region), repr(self.onset.rule))

@@ -39,19 +39,24 @@ def assess_series(model: str, section: SeriesSection, forecast: Side, observed: 
     faults: list[FileError] = []
     issued = read_indices(forecast.files, section.forecast_field, faults)
     seen = read_indices(observed.files, section.observed_field)
+    by_member = any(file.member for file in forecast.files)
     if not is_monthly(issued):
         units = list(_daily_units(model, issued, seen))
         cycles = set() if faults else {unit.cycle for unit in units}
-        return Assessment(units, cycles.__contains__, tuple(map(str, faults)), GROUPS)
+        return Assessment(units, cycles.__contains__, tuple(map(str, faults)), GROUPS, by_member)
     if faults:
         raise faults[0]  # Its years are the climate of the others.
-    units = [
-        unit
-        for pairs in monthly_pairs(issued, seen, ())
-        for case, (start, window) in enumerate(zip(pairs.starts, pairs.sample.windows, strict=True))
-        for unit in case_units(model, pairs, case, start or window.start, short_of_midnight(window))
-    ]
-    return Assessment(units, regions=(DOMAIN.name,))
+    units = [unit for pairs in monthly_pairs(issued, seen, ()) for unit in _monthly_units(model, pairs)]
+    return Assessment(units, regions=(DOMAIN.name,), by_member=by_member)
+
+
+def _monthly_units(model: str, pairs: Pairs) -> Iterator[OutlookUnit]:
+    sample = pairs.sample
+    for case, (start, window) in enumerate(zip(pairs.starts, sample.windows, strict=True)):
+        members = sample.models[0][case]
+        own = fingerprint(members[~np.isnan(members)], sample.observed[case])
+        for unit in case_units(model, pairs, case, start or window.start, short_of_midnight(window)):
+            yield replace(unit, forecast=f"{unit.forecast}/{own}", own=own)
 
 
 def _of_table(model: str, section: SeriesSection, forecast: Side, observed: Side) -> Assessment:

@@ -39,6 +39,8 @@ class OutlookUnit:
     """What is suspect in its values, if anything. It is asked for along with `sums`."""
     at_points: Callable[[], tuple[Grid, Integers, list[Part]]] | None = None
     """For maps: a grid, the cells of it that are in the regions, and the sums of each."""
+    own: str = ""
+    """If its climate is read from files that may be purged: how `forecast` ends while its own pair is unchanged."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class Assessment:
     faults: Sequence[str] = ()
     """Of files that were done without."""
     regions: Sequence[str] = ()
+    by_member: bool = False
+    """Whether members have files of their own, so that a purge or a fault can leave part of an ensemble."""
 
 
 def case_units(model: str, pairs: Pairs, case: int, cycle: datetime, window: Window) -> Iterator[OutlookUnit]:
