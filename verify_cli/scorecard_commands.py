@@ -1,5 +1,6 @@
 """The command that says whether one model, or one period, is better than another."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -53,14 +54,17 @@ def scorecard(
     with snapshot(config) as connection:
         model, baseline = model_names(config, connection, [model, baseline or model])
         selection = selection_of(config, connection, filters)
-        warn_of_outdated(connection, selection, [model, baseline])
+        earlier = period_of(*own) if any(own) else None
+        warn_of_outdated(connection, selection, [model] if earlier else [model, baseline])
+        if earlier:
+            warn_of_outdated(connection, replace(selection, period=earlier), [baseline])
         card = score_rows.scorecard(
             connection,
             selection,
             model,
             baseline,
             names,
-            baseline_period=period_of(*own) if any(own) else None,
+            baseline_period=earlier,
             false_discovery_rate=false_discovery_rate,
         )
     print_scorecard(card.rows, form)

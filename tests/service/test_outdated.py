@@ -20,6 +20,7 @@ def test_a_failed_unit_is_named_only_by_queries_that_pool_it(site):
     )
     assert "20250703.nc" in both.err
     assert (site.query("--lead-day", 1).err, site.sql(LISTED)) == ("", [(0, 2, "failed")])
+    assert "1 unit here" in site("scorecard", "gfs", "--to", "2025-07-02", "--baseline-from", "2025-07-03").err
     write_observation(site.folder, "2025-07-03", LOPSIDED + 3)
     site(*RUN)
     assert (site.query().err, site.sql(LISTED)) == ("", [])
