@@ -93,6 +93,8 @@ def _assessed(connection: Connection, config: Config, series: SeriesOutlook, eff
 def _written(connection: Connection, series: SeriesOutlook, found: Assessment, writer: UnitWriter) -> Tally:
     ledger, by_batch = read_series_units(connection, series), defaultdict(list)
     thinned = _thinned(connection, series, found) if found.by_member and not writer.forced else set()
+    if found.by_lead and not writer.forced:
+        thinned |= _shortened(ledger, found)
     for unit in found.units:
         if unit.cycle not in thinned:
             by_batch[Batch(unit.model, unit.cycle, series.variable, series.observation.name)].append(unit)
@@ -118,6 +120,12 @@ def _thinned(connection: Connection, series: SeriesOutlook, found: Assessment) -
     for unit in found.units:
         now[unit.cycle] = max(now[unit.cycle], unit.members)
     return {cycle for cycle, members in now.items() if members < before.get(cycle, 0)}
+
+
+def _shortened(ledger: Mapping[Batch, Mapping[Window, Unit]], found: Assessment) -> set[datetime]:
+    """Likewise, those that have lost leads."""
+    now = {(unit.cycle, unit.window) for unit in found.units}
+    return {batch.cycle for batch, known in ledger.items() for window in known if (batch.cycle, window) not in now}
 
 
 def _with_its_climate(unit: OutlookUnit, old: Unit | None, settings: str) -> OutlookUnit:

@@ -176,6 +176,20 @@ def test_an_index_is_not_scored_again_from_part_of_its_members(site):
     assert (str(*sweep(site)), error()) == ("2 scored", 0)
 
 
+def test_a_start_keeps_the_leads_whose_files_are_purged(site):
+    days = ["2001-01-01", "2001-01-02"]
+    table(site.folder / "rmm.csv", "date,RMM1,RMM2", days, [2, 2], [0, 0])
+    first, _ = (
+        table(site.folder / f"f-{n}.csv", "start,date,RMM1,RMM2", days[:1], [days[n]], [3 + n], [0]) for n in (0, 1)
+    )
+    configure(site, "f-{step}.csv", "rmm.csv", '[[series]]\nvariable = "mjo"')
+    assert str(*sweep(site)) == "3 scored"
+    first.unlink()
+    sweep(site)
+    errors = site.query("--score", "amplitude_error", "--region", "domain")
+    assert [float(row["value"]) for row in errors.rows] == [1, 2]
+
+
 def test_onset_from_daily_rain_outlives_its_files_and_may_be_set_against_declared_dates(site):
     def write(name, year, onset, first=10):
         days = [date(year, 5, first) + timedelta(n) for n in range(30)]

@@ -43,7 +43,8 @@ def assess_series(model: str, section: SeriesSection, forecast: Side, observed: 
     if not is_monthly(issued):
         units = list(_daily_units(model, issued, seen))
         cycles = set() if faults else {unit.cycle for unit in units}
-        return Assessment(units, cycles.__contains__, tuple(map(str, faults)), GROUPS, by_member)
+        by_lead = any(file.step is not None for file in forecast.files)
+        return Assessment(units, cycles.__contains__, tuple(map(str, faults)), GROUPS, by_member, by_lead)
     if faults:
         raise faults[0]  # Its years are the climate of the others.
     units = [unit for pairs in monthly_pairs(issued, seen, ()) for unit in _monthly_units(model, pairs)]

@@ -55,6 +55,8 @@ class Assessment:
     regions: Sequence[str] = ()
     by_member: bool = False
     """Whether members have files of their own, so that a purge or a fault can leave part of an ensemble."""
+    by_lead: bool = False
+    """Likewise, whether leads have."""
 
 
 def case_units(model: str, pairs: Pairs, case: int, cycle: datetime, window: Window) -> Iterator[OutlookUnit]:
