@@ -52,7 +52,7 @@ class Area(Grid):
         if not source.wraps:
             columns = np.arange(columns[0], columns[-1] + 1)
         grid, order = LatLonGrid.from_axes(source.lats[rows], source.lons[columns])
-        return grid, Reordering(slice(rows[0], rows[-1] + 1), columns[order.columns])
+        return grid, Reordering.of(np.arange(rows[0], rows[-1] + 1), columns[order.columns])
 
 
 def _widened(axis: Floats) -> Floats:

@@ -17,6 +17,10 @@ class Reordering:
     rows: Integers | slice
     columns: Integers | slice
 
+    @classmethod
+    def of(cls, rows: Integers, columns: Integers) -> "Reordering":
+        return cls(_as_slice(rows), _as_slice(columns))
+
     def __call__(self, values: Floats) -> Floats:
         return values[..., self.rows, :][..., self.columns]
 
@@ -45,7 +49,7 @@ class LatLonGrid(Grid):
             raise ValueError("it repeats a latitude or a longitude")
         west = lons[columns[0]]
         eastings = signed(west) + (lons[columns] - west) % 360
-        return cls(_evened(lats[rows]), _evened(eastings)), Reordering(_as_slice(rows), _as_slice(columns))
+        return cls(_evened(lats[rows]), _evened(eastings)), Reordering.of(rows, columns)
 
     @classmethod
     def covering(cls, grid: Grid, step: float) -> "LatLonGrid":
@@ -131,8 +135,9 @@ def _shortest(degrees: float) -> float:
 
 def _as_slice(order: Integers) -> Integers | slice:
     """A slice where one will do, so that a large field is viewed and not copied."""
-    if np.array_equal(order, np.arange(len(order))):
-        return slice(len(order))
-    if np.array_equal(order[::-1], np.arange(len(order))):
-        return slice(len(order) - 1, None, -1)
+    steps = set(np.diff(order).tolist())
+    if len(order) and steps <= {1}:
+        return slice(int(order[0]), int(order[-1]) + 1)
+    if steps == {-1}:
+        return slice(int(order[0]), int(order[-1]) - 1 if order[-1] else None, -1)
     return order

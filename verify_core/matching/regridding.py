@@ -63,7 +63,7 @@ def regridder(source: Grid, target: Grid, matching: Matching = "conservative") -
     shape = (target.size, (last - first) * len(columns))
     weights = sparse.csr_array((kept["data"], kept["indices"], kept["indptr"]), shape=shape)
     return Regridder(
-        target, Reordering(slice(int(first), int(last)), columns), weights, 0.5 if matching == "conservative" else 1
+        target, Reordering.of(np.arange(first, last), columns), weights, 0.5 if matching == "conservative" else 1
     )
 
 
