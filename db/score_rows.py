@@ -1,5 +1,6 @@
 """The tables that `query` and `scorecard` print, as rows for any caller."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -28,6 +29,8 @@ from verify_core.statistics.skill import CalibratedTable
 from verify_core.statistics.sums import Sums
 
 _Read = TypeVar("_Read")
+_SERIES_AHEAD = 8
+"""An ensemble's series is slow to read and a single forecast's quick, and several even that out."""
 
 
 @dataclass(frozen=True)
@@ -111,16 +114,20 @@ def scorecard(
 @contextmanager
 def _ahead(reading: Iterator[_Read]) -> Iterator[Iterator[_Read]]:
     """The database reads the next series while this one is resampled. Nothing else may use the connection meanwhile."""
+    thread = ThreadPoolExecutor(1)
+
+    def read() -> Iterator[_Read]:
+        coming = deque(thread.submit(next, reading, None) for _ in range(_SERIES_AHEAD))
+        while (ready := coming.popleft().result()) is not None:
+            coming.append(thread.submit(next, reading, None))
+            yield ready
+
     # The threads of a matrix product would spin while they wait for the core that the database is using.
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as thread:
-
-        def read() -> Iterator[_Read]:
-            coming = thread.submit(next, reading, None)
-            while (ready := coming.result()) is not None:
-                coming = thread.submit(next, reading, None)
-                yield ready
-
-        yield read()
+    with threadpool_limits(1, "blas"):
+        try:
+            yield read()
+        finally:
+            thread.shutdown(cancel_futures=True)
 
 
 def _usable(names: Sequence[str], allowed: Sequence[Score], why_not: str) -> list[Score]:
