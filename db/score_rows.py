@@ -1,14 +1,10 @@
 """The tables that `query` and `scorecard` print, as rows for any caller."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from functools import partial
 
 from sqlalchemy import Connection
-from threadpoolctl import threadpool_limits
 
 from db.queries import Selection
 from db.sample_climate import SAMPLE_ANOMALIES, SampleClimate
@@ -19,18 +15,16 @@ from verify_core.errors import ConfigError
 from verify_core.inference.equalising import STAND_INS, Match, matches
 from verify_core.inference.pooling import pooled_groups
 from verify_core.inference.scorecard import HEADLINE, comparable, difference_groups, has_skill, judge, skill_groups
+from verify_core.inference.tabulating import tabulated
 from verify_core.periods import Period
 from verify_core.scores import SCORES, Score, scores_named
-from verify_core.scores.table import ScoreRow, in_order
+from verify_core.scores.table import ScoreRow
+from verify_core.statistics.cases import Cases
 from verify_core.statistics.deterministic import ContingencyTable
 from verify_core.statistics.probabilistic import ClassBrierSums
 from verify_core.statistics.sample import OWN_ERRORS
 from verify_core.statistics.skill import CalibratedTable
 from verify_core.statistics.sums import Sums
-
-_Read = TypeVar("_Read")
-_SERIES_AHEAD = 8
-"""An ensemble's series is slow to read and a single forecast's quick, and several even that out."""
 
 
 @dataclass(frozen=True)
@@ -61,13 +55,12 @@ def score_rows(
     if SAMPLE_ANOMALIES in families:
         needed.append(SCORES["rmse"].family)
     reader, sample = SumsReader(connection, selection, _with_events(needed)), SampleClimate(config, selection, families)
-    found = find_series(connection, selection)
-    groups: list[list[ScoreRow]] = []
-    with _ahead(map(reader.read, found)) as read:
-        for series, stored in zip(found, read, strict=True):
-            every = stored + sample.cases(series, stored)
-            groups += pooled_groups(every, scores, intervals=intervals, quartiles=quartiles)
-    return in_order(groups)
+
+    def groups(read: tuple[Series, list[Cases]]) -> Iterator[list[ScoreRow]]:
+        series, stored = read
+        return pooled_groups(stored + sample.cases(series, stored), scores, intervals=intervals, quartiles=quartiles)
+
+    return tabulated(((series, reader.read(series)) for series in find_series(connection, selection)), groups)
 
 
 def skill_rows(
@@ -78,8 +71,8 @@ def skill_rows(
     scores = _usable(plain, [s for s in SCORES.values() if has_skill(s)], "has no skill against another model")
     own = [series for series in find_series(connection, selection) if series.labels["model"] != reference]
     theirs = find_series(connection, replace(selection, models=[reference]))
-    with _ahead(_matched(_reader(connection, selection, scores), _counterparts(own, theirs), paired=True)) as found:
-        return in_order([group for series in found for group in skill_groups(series, scores, intervals=intervals)])
+    found = _matched(_reader(connection, selection, scores), _counterparts(own, theirs), paired=True)
+    return tabulated(found, partial(skill_groups, scores=scores, intervals=intervals))
 
 
 def scorecard(
@@ -103,31 +96,12 @@ def scorecard(
     own = find_series(connection, replace(selection, models=[model]))
     theirs = find_series(connection, replace(selection, models=[baseline], period=baseline_period or selection.period))
     pairs = _counterparts(own, theirs)
-    with _ahead(_matched(_reader(connection, selection, scores), pairs, paired=paired)) as found:
-        rows = in_order([group for series in found for group in difference_groups(series, scores, paired=paired)])
+    found = _matched(_reader(connection, selection, scores), pairs, paired=paired)
+    rows = tabulated(found, partial(difference_groups, scores=scores, paired=paired))
     judge(rows, false_discovery_rate)
     used = [sum(len(a.units.keys() & b.units.keys() if paired else (a, b)[n].units) for a, b in pairs) for n in (0, 1)]
     held = [sum(len(series.units) for series in side) for side in (own, theirs)]
     return Scorecard(rows, used[0], held[0] - used[0], held[1] - used[1])
-
-
-@contextmanager
-def _ahead(reading: Iterator[_Read]) -> Iterator[Iterator[_Read]]:
-    """The database reads the next series while this one is resampled. Nothing else may use the connection meanwhile."""
-    thread = ThreadPoolExecutor(1)
-
-    def read() -> Iterator[_Read]:
-        coming = deque(thread.submit(next, reading, None) for _ in range(_SERIES_AHEAD))
-        while (ready := coming.popleft().result()) is not None:
-            coming.append(thread.submit(next, reading, None))
-            yield ready
-
-    # The threads of a matrix product would spin while they wait for the core that the database is using.
-    with threadpool_limits(1, "blas"):
-        try:
-            yield read()
-        finally:
-            thread.shutdown(cancel_futures=True)
 
 
 def _usable(names: Sequence[str], allowed: Sequence[Score], why_not: str) -> list[Score]:

@@ -1,6 +1,7 @@
 """The long table of scores that commands print: one value a row."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -104,7 +105,8 @@ def row_groups(
 
 
 def in_order(groups: list[list[ScoreRow]]) -> list[ScoreRow]:
-    groups.sort(key=lambda group: [(group[0][name] is not None, group[0][name]) for name in _ORDER])
+    labels = itemgetter(*_ORDER)
+    groups.sort(key=lambda group: [part for label in labels(group[0]) for part in (label is not None, label)])
     return [row for group in groups for row in group]
 
 

@@ -73,7 +73,8 @@ def gathered(parts: Iterable[tuple[Labels, Integers, Sums]], days: Integers) -> 
     found = []
     for (family, *shapes), block in blocks.items():
         keys = sorted(block, key=lambda items: [_rising(name, label) for name, label in items])
-        arrays = [np.zeros((len(days), len(keys), *shape)) for shape in shapes]
+        # A row's cases lie together in memory, since rows are filled and resampled one by one.
+        arrays = [np.zeros((len(keys), len(days), *shape)).swapaxes(0, 1) for shape in shapes]
         present = np.zeros((len(days), len(keys)), bool)
         for row, key in enumerate(keys):
             for places, sums in block[key]:
