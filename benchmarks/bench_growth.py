@@ -4,6 +4,7 @@ The forecasts cover India at 0.25°, so that decoding does not hide how the rest
 """
 
 import multiprocessing
+import os
 import shutil
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
@@ -21,7 +22,7 @@ from verify_core.config import load_config
 from verify_core.windows import DAY
 
 FIRST = datetime(2025, 7, 1, tzinfo=UTC)
-DAYS = [FIRST + days * DAY for days in range(-1, 52)]
+DAYS = [FIRST + days * DAY for days in range(54)]
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def write_gauges(folder: Path, count: int) -> None:
     random = np.random.default_rng(count)
     lats, lons = random.uniform(10, 30, count), random.uniform(73, 87, count)
     folder.mkdir(exist_ok=True)
-    for day in DAYS[:16]:
+    for day in DAYS[:17]:
         rows = zip(lats, lons, random.gamma(0.4, 20, count), strict=True)
         lines = (
             f"G{n},{lat:.3f},{lon:.3f},{day:%Y-%m-%d}T03:00,{rain:.1f}\n" for n, (lat, lon, rain) in enumerate(rows)
@@ -61,8 +62,8 @@ def write_gauges(folder: Path, count: int) -> None:
 def prepare(folder: Path, job: Job) -> Path:
     """All jobs share one state folder, and so its servers, under names of their own."""
     length, archive = 24 * job.days + 3, f"members-{job.members}"
+    periods = [period for period in BUCKETS if period[1] <= length]
     for cycle in DAYS[: job.cycles + 1]:
-        periods = [period for period in BUCKETS if period[1] <= (length if cycle >= FIRST else 27)]
         write_cycle(folder / f"{archive}/{cycle:%Y%m%d}", QUARTER_DEGREE, cycle, periods, range(job.members) or [None])
     files = f"{archive}/{{cycle:%Y%m%d}}/{'{member}' if job.members else '00'}.f{{step:03d}}"
     text = f'settle_minutes = 0\n[models.{job.name}]\ncycles = [0]\nmax_lead_hours = {length}\nfiles = "{files}"\n'
@@ -81,10 +82,11 @@ def prepare(folder: Path, job: Job) -> Path:
 
 
 def run(path: Path, job: Job) -> tuple[float, float]:
-    """Seconds and gigabytes, after one unit to start up on."""
+    """Seconds and gigabytes, after a cycle to start up on."""
+    os.sync()  # Or it would be timed while its files go to disk.
     config = load_config(path)
     use_prefect(config.state)
-    run_flow(config, job.name, DAYS[:1], 1)
+    run_flow(config, job.name, DAYS[:1], job.days)
     seconds, _ = timed(lambda: run_flow(config, job.name, DAYS[1 : job.cycles + 1], job.cycles * job.days))
     return seconds, family_peak_gigabytes()
 
