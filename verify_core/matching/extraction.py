@@ -22,7 +22,7 @@ from verify_core.readers import decoders
 from verify_core.readers.records import Record
 from verify_core.windows import Window
 
-EXTRACTION_VERSION = 1
+EXTRACTION_VERSION = 2
 """Raise this when a change gives other extracts from the same files, so that they are made again."""
 
 Effort = Literal["changed", "failed", "lost", "all"]
