@@ -16,10 +16,9 @@ import eccodes
 import numpy as np
 from scipy import fft
 
+from benchmarks.weather import IMD_GRID, over_india
 from verify_cli.demo.files import imd_day
 from verify_core.arrays import Floats
-from verify_core.readers.imd import LAYOUTS
-from verify_core.regions.india import INDIA
 
 OBSERVATIONS = '[observations.imd]\nfiles = "obs/rain_ind0.25_{valid:%y_%m_%d}.grd"\n'
 OTHER_FIELDS = 100
@@ -105,13 +104,11 @@ def showers(shape: tuple[int, int], seed: int, mean: float) -> Floats:
 
 
 def write_observations(folder: Path, days: Sequence[datetime]) -> None:
-    grid = LAYOUTS["imd-rain-0.25"].grid
-    sea = np.where(np.isin(np.arange(grid.size), INDIA.cells(grid)), 0, np.nan).reshape(grid.shape)
     (folder / "obs").mkdir(parents=True, exist_ok=True)
     for day in days:
         path = folder / f"obs/rain_ind0.25_{day:%y_%m_%d}.grd"
         if not path.exists():
-            path.write_bytes(imd_day(showers(grid.shape, day.toordinal(), 9) + sea))
+            path.write_bytes(imd_day(over_india(showers(IMD_GRID.shape, day.toordinal(), 9))))
 
 
 def write_cycle(

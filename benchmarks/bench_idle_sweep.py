@@ -17,6 +17,7 @@ from sqlalchemy import Connection, text
 
 from benchmarks.commands import command_seconds, without_servers
 from benchmarks.measuring import peak_gigabytes, show
+from benchmarks.stored_years import THREE_MODELS
 from db.connection import engine_for
 from db.extract_index import Series, write_extracts
 from db.ledger import keep_settings
@@ -30,17 +31,6 @@ from verify_core.starting import lasting
 from verify_core.windows import DAY, HOUR
 
 _END = datetime(2026, 1, 1, tzinfo=UTC)
-_MODEL = '[models.{0}]\npreset = "{0}"\nfiles = "{0}/{{cycle:%Y%m%d%H}}/{{member}}.f{{step:03d}}"\n'
-_REST = """
-[service]
-keep_extracts_days = 800
-[observations.imd]
-files = "obs/{valid:%Y%m%d}"
-[[verify]]
-models = ["gfs", "gefs", "wrf"]
-variable = "rain"
-against = "imd"
-"""
 _CYCLES = """
 INSERT INTO cycles (verification, model, cycle, seen, first_run, fault)
 SELECT :name, :model, *, now(), '' FROM unnest(CAST(:cycles AS timestamptz[]), CAST(:looks AS text[]))
@@ -103,8 +93,7 @@ def _sweep(folder: Path) -> tuple[float, float, float]:
 def _prepare(folder: Path, scale: int) -> str:
     """Says how large the job is. The ledger is written again whenever this version would find it stale."""
     folder.mkdir(exist_ok=True)
-    models = "".join(map(_MODEL.format, ("gfs", "gefs", "wrf")))
-    (folder / "verify.toml").write_text(f"settle_minutes = 0\n{models}{_REST}")
+    (folder / "verify.toml").write_text(f"settle_minutes = 0\n{THREE_MODELS}[service]\nkeep_extracts_days = 800\n")
     config = load_config(folder / "verify.toml")
     ways = [
         (e.settings, e.observation.manner, cycle_look(e, Listing(e.forecast, []), _END)) for e in config.verifications

@@ -3,21 +3,17 @@
 import time
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks.measuring import peak_gigabytes, show
+from benchmarks.weather import IMD_GRID, over_india
 from db.queries import Selection
 from db.series import find_series, snapshot
 from tasks.reporting import write_report
 from tests.report.world import days, store
 from verify_core.config import load_config
 from verify_core.periods import Period
-from verify_core.readers.imd import LAYOUTS
-from verify_core.regions.india import INDIA
 
 ERRORS = {"first": 0.08, "second": 0.1, "third": 0.14}
 SEASON = Period.season("monsoon-2025")
-GRID = LAYOUTS["imd-rain-0.25"].grid
 CONFIG = "".join(f'[models.{name}]\ncycles = [0]\nmax_lead_hours = 243\nfiles = "none"\n' for name in ERRORS) + (
     f'[observations.gauges]\nfiles = "none"\n[[verify]]\nmodels = {list(ERRORS)}\nvariable = "rain"\n'
     'against = "gauges"\nregions = ["India", "homogeneous", "subdivisions"]\n'
@@ -29,11 +25,10 @@ def main(folder: Path) -> None:
     config = load_config(folder / "verify.toml")
     with snapshot(config) as connection:
         filled = {series.labels["model"] for series in find_series(connection, Selection(SEASON))}
-    sea = np.where(np.isin(np.arange(GRID.size), INDIA.cells(GRID)), 0, np.nan).reshape(GRID.shape)
     for seed, entry in enumerate(config.verifications):
         if entry.model.name not in filled:
             cycles, error = days("2025-05-31", 122), ERRORS[entry.model.name]
-            store(config, entry, cycles, error, seed=seed, grid=GRID, correct=lambda _, values: values + sea)
+            store(config, entry, cycles, error, seed=seed, grid=IMD_GRID, correct=lambda _, values: over_india(values))
     started, used = time.perf_counter(), time.process_time()
     first_page = write_report(config, SEASON, folder / "report")
     elapsed, used = time.perf_counter() - started, time.process_time() - used

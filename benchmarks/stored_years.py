@@ -4,16 +4,14 @@ import json
 from datetime import UTC, datetime
 from pathlib import Path
 
-import numpy as np
 from sqlalchemy import Connection, insert, text
 
-from benchmarks.weather import IMD_GRID, rain_day
+from benchmarks.weather import IMD_GRID, over_india, rain_day
 from db.connection import engine_for
 from db.ledger import Basis, Batch, Change, Results, keep_settings, write_changes
 from db.schema import RESULT_TABLES, units
 from verify_core.config import Config, Verification, load_config
 from verify_core.fields import Field
-from verify_core.regions import regions_named
 from verify_core.windows import DAY
 
 YEARS = range(2023, 2026)
@@ -21,14 +19,10 @@ WIDE_YEAR, WIDE_MODEL = 2020, "wrf"
 """This model has one more monsoon, with ten times the regions."""
 
 _MODEL = '[models.{0}]\npreset = "{0}"\nfiles = "{0}/{{cycle:%Y%m%d%H}}/{{member}}.f{{step:03d}}"\n'
-_REST = """
-[observations.imd]
-files = "obs/{valid:%Y%m%d}"
-[[verify]]
-models = ["gfs", "gefs", "wrf"]
-variable = "rain"
-against = "imd"
-"""
+THREE_MODELS = "".join(map(_MODEL.format, ("gfs", "gefs", "wrf"))) + (
+    '[observations.imd]\nfiles = "obs/{valid:%Y%m%d}"\n'
+    '[[verify]]\nmodels = ["gfs", "gefs", "wrf"]\nvariable = "rain"\nagainst = "imd"\n'
+)
 _DAYS = 125
 """So many differ, which is more than a season has."""
 _FIRST = datetime(2000, 1, 1, tzinfo=UTC)
@@ -44,7 +38,7 @@ SELECT made.id, scored.* FROM made, LATERAL (
 
 def stored_years(folder: Path) -> tuple[Config, dict[str, float]]:
     """The configuration, and the bytes that each model adds in a year. A filled database is used again."""
-    (folder / "verify.toml").write_text("".join(map(_MODEL.format, ("gfs", "gefs", "wrf"))) + _REST)
+    (folder / "verify.toml").write_text(THREE_MODELS)
     config, record = load_config(folder / "verify.toml"), folder / "growth.json"
     growth = json.loads(record.read_text()) if record.exists() else {}
     lacking = [entry for entry in config.verifications if entry.model.name not in growth]
@@ -75,10 +69,9 @@ def _day(year: int, month: int, day: int) -> datetime:
 
 def _score_days(connection: Connection, config: Config, entry: Verification) -> None:
     settings, members = keep_settings(connection, entry.settings), entry.model.members or 1
-    land = np.isin(np.arange(IMD_GRID.size), regions_named(["India"])[0].cells(IMD_GRID)).reshape(IMD_GRID.shape)
     for day in range(_DAYS):
         forecast, observed = rain_day(IMD_GRID, day, members)
-        observed = Field(IMD_GRID, np.where(land, observed.values, np.nan))
+        observed = Field(IMD_GRID, over_india(observed.values))
         cycle = _FIRST + day * DAY
         (window,) = entry.windows(cycle, 27)
         basis = Basis("not kept", config.store.put(observed), settings)

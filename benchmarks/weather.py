@@ -6,10 +6,18 @@ from scipy import ndimage
 from verify_core.arrays import Floats
 from verify_core.fields import Field
 from verify_core.grids import Grid, LatLonGrid
+from verify_core.readers.imd import LAYOUTS
+from verify_core.regions.india import INDIA
 
-IMD_GRID = LatLonGrid.regular(south=6.5, west=66.5, step=0.25, rows=129, columns=135)
+IMD_GRID = LAYOUTS["imd-rain-0.25"].grid
 MERGED_GRID = LatLonGrid.regular(south=-20, west=50, step=0.25, rows=241, columns=281)
 WRF_GRID = LatLonGrid.regular(south=5, west=65, step=0.027, rows=1321, columns=1321)
+
+
+def over_india(values: Floats) -> Floats:
+    """On IMD's grid, with gaps elsewhere, as its gauges give them."""
+    land = np.isin(np.arange(IMD_GRID.size), INDIA.cells(IMD_GRID)).reshape(IMD_GRID.shape)
+    return np.where(land, values, np.nan)
 
 
 def noise(grid: Grid, seed: int | tuple[int, ...], size: float) -> Floats:
