@@ -1,8 +1,9 @@
 """What every benchmark shares: clocks, peak memory, and one way to print a figure beside its target."""
 
-import resource
+import re
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -20,9 +21,10 @@ def least_time(
     return min(times), result
 
 
-def peak_gigabytes() -> float:
-    """Of this process so far."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+def peak_gigabytes(process: int | str = "self") -> float:
+    """So far; 0 if it has ended. `getrusage` would start from the peak of the process that started it."""
+    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+    return int(found[1]) * 1024 / 1e9 if found else 0
 
 
 def show(what: str, value: float, unit: str, *, at_least: float | None = None, at_most: float | None = None) -> None:

@@ -1,14 +1,13 @@
 """Running a flow, and the time and memory of this process together with those that it has started."""
 
 import contextlib
-import re
 import time
 from collections.abc import Callable, Sequence
 from datetime import datetime
-from pathlib import Path
 
 import psutil
 
+from benchmarks.measuring import peak_gigabytes
 from verify_core.config import Config
 from verify_core.windows import show_time
 
@@ -42,5 +41,5 @@ def family_peak_gigabytes() -> float:
     peaks = []
     for process in _family():
         with contextlib.suppress(OSError):
-            peaks += re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
-    return max(map(int, peaks)) * 1024 / 1e9
+            peaks.append(peak_gigabytes(process.pid))
+    return max(peaks)
