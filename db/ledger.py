@@ -19,6 +19,9 @@ State = Literal["done", "waiting", "failed", "missing"]
 STATES: tuple[State, ...] = ("done", "waiting", "failed", "missing")
 OUTDATED = "its results are out of date"
 """Starts the reason of a unit that should be scored again and cannot be."""
+KEPT = "; its earlier results are kept"
+"""Ends the reason of a unit that was scored once and cannot be now."""
+GONE = "is gone, and so are the files to make it again"
 
 
 @dataclass(frozen=True)
@@ -74,15 +77,14 @@ class Change:
 
 
 def read_units(connection: Connection, batch: Batch) -> dict[Window, Unit]:
-    return {
-        Window(row.window_start, row.window_end): Unit(
-            row.state,
-            row.reason,
-            Basis(row.forecast_extract, row.observation_extract, row.settings) if row.scored_at else None,
-            row.judged,
-        )
-        for row in connection.execute(select(units).where(batch.rows()))
-    }
+    rows = connection.execute(select(units).where(batch.rows()))
+    return {Window(row.window_start, row.window_end): unit_of(row) for row in rows}
+
+
+def unit_of(row: Any) -> Unit:
+    """From a row of the table."""
+    basis = Basis(row.forecast_extract, row.observation_extract, row.settings) if row.scored_at else None
+    return Unit(row.state, row.reason, basis, row.judged)
 
 
 def keep_settings(connection: Connection, content: dict[str, Any]) -> str:

@@ -6,7 +6,8 @@ from datetime import datetime
 
 from sqlalchemy import Connection, select
 
-from db.schema import settings, units
+from db.queries import OF_SERIES
+from db.schema import units
 from verify_core.outlook.leap_days import in_a_common_year
 from verify_core.statistics.sums import Labels
 from verify_core.units import MONTH_HOURS
@@ -20,11 +21,10 @@ def monthly_leads(connection: Connection, variables: Sequence[str]) -> dict[int,
 
     These do not depend on what is selected, so that periods, and models that start on one day, can be compared.
     """
-    of_series = select(settings.c.fingerprint).where(settings.c.content.has_key("series"))
     names = ("id", "model", "variable", "observation", "cycle", "window_start", "window_end", *_LEAD)
     query = select(*(units.c[name] for name in names)).where(
         units.c.variable.in_(variables),
-        units.c.settings.in_(of_series),
+        OF_SERIES,
         units.c.window_hours > 24,
         units.c.observation_extract != "",  # Not withdrawn.
     )

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from sqlalchemy import ColumnElement, Connection, and_, delete, exists, func, insert, or_, select
 
-from db.ledger import Basis, Batch, Unit
+from db.ledger import Batch, Unit, unit_of
 from db.schema import cycles, extracts, units
 from verify_core.config.outlook_resolved import SeriesOutlook
 from verify_core.windows import Window
@@ -22,9 +22,8 @@ def _of(series: SeriesOutlook) -> ColumnElement[bool]:
 def read_series_units(connection: Connection, series: SeriesOutlook) -> dict[Batch, dict[Window, Unit]]:
     found: dict[Batch, dict[Window, Unit]] = defaultdict(dict)
     for row in connection.execute(select(units).where(_of(series))):
-        basis = Basis(row.forecast_extract, row.observation_extract, row.settings) if row.scored_at else None
         batch = Batch(row.model, row.cycle, row.variable, row.observation)
-        found[batch][Window(row.window_start, row.window_end)] = Unit(row.state, row.reason, basis, row.judged)
+        found[batch][Window(row.window_start, row.window_end)] = unit_of(row)
     return dict(found)
 
 

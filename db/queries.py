@@ -29,6 +29,9 @@ from verify_core.statistics.deterministic import ContinuousSums
 from verify_core.statistics.sums import Sums
 from verify_core.statistics.thresholds import Threshold
 
+OF_SERIES = units.c.settings.in_(select(settings.c.fingerprint).where(settings.c.content.has_key("series")))
+"""Whether a unit is of a [[series]] section."""
+
 
 @dataclass(frozen=True)
 class Selection:

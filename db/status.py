@@ -11,7 +11,6 @@ from db.ledger import OUTDATED, State
 from db.outlook_cycles import SUSPECT
 from db.schema import cycles, units
 from verify_core.config import Config, Model
-from verify_core.config.outlook_resolved import Outlook
 from verify_core.outlook.summing import model_name
 from verify_core.periods import Period
 from verify_core.windows import DAY, HOUR
@@ -64,7 +63,7 @@ def cycle_statuses(
             if model.cycle_hours and not model.cycles_between(cycle, cycle):
                 del own[cycle]  # The schedule no longer calls for it.
     for outlook in config.outlooks:
-        name, model = _shown_as(outlook), config.model(outlook.section.models[0])
+        name, model = outlook.whole, config.model(outlook.section.models[0])
         real_time = {cycle for cycle in found[name] if cycle.year > outlook.years[-1]}  # Hindcasts keep no schedule.
         if span := _expected_span(model, real_time, config, now, live=name in live):
             starts = model.cycles_between(*span) if model.cycle_weekdays else outlook.absent_starts(real_time, *span)
@@ -81,7 +80,7 @@ def cycle_statuses(
 def status_names(connection: Connection, config: Config, name: str) -> list[str]:
     """The models of the ledger that a name stands for. An unknown one is an error."""
     sections = (o for o in config.outlooks if name == o.section.name)
-    own = [name, *(_shown_as(outlook) for outlook in sections)]
+    own = [name, *(outlook.whole for outlook in sections)]
     stored = connection.scalar(select(exists().where(units.c.model == name)))  # Such as a reference, or a series.
     if len(own) == 1 and not stored and not config.tracks and not name.endswith("-corrected"):
         own = [config.model(name).name]
@@ -90,11 +89,6 @@ def status_names(connection: Connection, config: Config, name: str) -> list[str]
 
 def count_failed(connection: Connection) -> int:
     return connection.scalar(select(func.count()).where(units.c.state == "failed")) or 0
-
-
-def _shown_as(outlook: Outlook) -> str:
-    """The job of a section with one model goes by the section's name, and its units by the model's."""
-    return list(outlook.ensembles)[-1]
 
 
 def _from_units(connection: Connection, late: datetime) -> _Ledger:
@@ -118,7 +112,7 @@ def _from_units(connection: Connection, late: datetime) -> _Ledger:
 def _add_jobs(connection: Connection, config: Config, found: _Ledger) -> set[str]:
     """What units do not say: that a job has failed, or has made none. Returns the models that are live."""
     shown_as = {entry.name: entry.model.name for entry in config.verifications}
-    outlooks = {outlook.name: _shown_as(outlook) for outlook in config.outlooks}
+    outlooks = {outlook.name: outlook.whole for outlook in config.outlooks}
     shown_as |= outlooks
     finished = cycles.c.seen.is_not(None)
     jobs = select(cycles.c.verification, cycles.c.cycle, cycles.c.fault, finished, cycles.c.first_run)

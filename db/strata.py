@@ -5,13 +5,12 @@ from datetime import datetime
 
 from sqlalchemy import ColumnElement, Connection, case, select, tuple_
 
-from db.queries import Selection
-from db.schema import settings, units
+from db.queries import OF_SERIES, Selection
+from db.schema import units
 from verify_core.outlook.strata import Stratum
 from verify_core.windows import Window
 
-_OF_SERIES = units.c.settings.in_(select(settings.c.fingerprint).where(settings.c.content.has_key("series")))
-_OF_DAILY_INDEX = _OF_SERIES & (units.c.window_hours <= 24)
+_OF_DAILY_INDEX = OF_SERIES & (units.c.window_hours <= 24)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ python -m flows.server_main LISTENING_DESCRIPTOR CACHE_FOLDER
 
 import asyncio
 import fcntl
-import gc
 import os
 import socket
 import sqlite3
@@ -13,19 +12,19 @@ import sys
 from contextlib import closing, suppress
 from pathlib import Path
 
+from verify_core.starting import lasting
+
 _DATABASE = "prefect.db"
 
 
 async def _serve(listening: socket.socket, cache: Path) -> None:
-    gc.disable()
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with lasting():
+        import uvicorn
+        from prefect.server.api.server import create_app
 
-    await _migrate(Path(os.environ["PREFECT_HOME"]), cache)
-    # A connection must outlast a client's idle ones, or a request may meet it closing.
-    settings = uvicorn.Config(create_app(), log_level="warning", timeout_keep_alive=60, timeout_graceful_shutdown=5)
-    gc.freeze()  # Nearly all that start-up has made lives on, so no time is spent on looking for garbage in it.
-    gc.enable()
+        await _migrate(Path(os.environ["PREFECT_HOME"]), cache)
+        # A connection must outlast a client's idle ones, or a request may meet it closing.
+        settings = uvicorn.Config(create_app(), log_level="warning", timeout_keep_alive=60, timeout_graceful_shutdown=5)
     await uvicorn.Server(settings).serve([listening])
 
 

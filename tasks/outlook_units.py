@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from sqlalchemy import Connection
 
-from db.ledger import OUTDATED, Basis, Batch, Change, Results, Unit, write_changes
+from db.ledger import GONE, KEPT, OUTDATED, Basis, Batch, Change, Results, Unit, write_changes
 from db.outlook_cycles import SUSPECT
 from tasks.jobs import Tally
 from verify_core.errors import InputError
@@ -13,8 +13,6 @@ from verify_core.matching.extracts import LostExtractError
 from verify_core.outlook.units import OutlookUnit
 from verify_core.windows import Window
 
-_KEPT = "; its earlier results are kept"
-_GONE = "is gone, and so are the files to make it again"
 _CHANGED = "its inputs, its climate or the settings changed"
 _UNCHANGED = "its inputs are as they were"
 
@@ -48,7 +46,7 @@ class UnitWriter:
     def _change(self, unit: OutlookUnit, old: Unit | None) -> Change:
         before = old.basis if old else None
         if unit.state != "done":
-            return Change(unit.window, unit.state, unit.reason + (_KEPT if before else ""))
+            return Change(unit.window, unit.state, unit.reason + (KEPT if before else ""))
         basis = Basis(unit.forecast, unit.observation, self.settings)
         # Only a unit that has stayed done still has the warning that its scoring gave.
         done = old.reason if old and old.state == "done" else None
@@ -61,10 +59,10 @@ class UnitWriter:
             if not self.last_try:
                 raise
             if not before:
-                return Change(unit.window, "failed", f"the extract {lost.path} {_GONE}")
-            return as_it_was if basis == before else Change(unit.window, "done", f"{OUTDATED}: an extract {_GONE}")
+                return Change(unit.window, "failed", f"the extract {lost.path} {GONE}")
+            return as_it_was if basis == before else Change(unit.window, "done", f"{OUTDATED}: an extract {GONE}")
         except InputError as fault:
-            return Change(unit.window, "failed", f"{fault}{_KEPT if before else ''}")
+            return Change(unit.window, "failed", f"{fault}{KEPT if before else ''}")
         why = _CHANGED if basis != before else "forced" if self.forced else "its inputs are back"
         return Change(
             unit.window,

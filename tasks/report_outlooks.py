@@ -52,7 +52,7 @@ def outlook_points(gatherer: Gatherer) -> tuple[Any, list[tuple[Any, str]]]:
     """
     frames, grids, scores = [], [], scores_named(names.OUTLOOK_MAPS)
     for outlook in gatherer.config.outlooks:
-        model = list(outlook.ensembles)[-1]
+        model = outlook.whole
         selection = Selection(gatherer.edition.period, [model, model + CORRECTED])
         for maps in outlook_maps(gatherer.config, gatherer.connection, outlook, selection, scores):
             cells, held = (

@@ -15,6 +15,7 @@ from db.score_rows import score_rows
 from db.series import Series, SumsReader, find_series
 from verify_core.config import Config
 from verify_core.cyclones.units import VARIABLES as STORM_VARIABLES
+from verify_core.inference.pooling import daily_quantiles
 from verify_core.periods import Period
 from verify_core.references import REFERENCES
 from verify_core.regions.india import SUBDIVISIONS
@@ -32,7 +33,7 @@ _NUMBERS = (
 )
 _WORDS = ("region", "comparison", "score", "observed_class", "spread_class", "note", "baseline", "verdict")
 _DAILY = ("forecast_mean", "observed_mean", "me", "rmse")
-_TAIL_LEVELS = (0.05, 0.95)
+_TAIL_LEVELS = dict(zip(names.TAILS, (0.05, 0.95), strict=True))
 _TRENDS = {"season": ("seasonal", 8), "month": ("monthly", 13)}
 _SUBDIVISIONS = {region.name for region in SUBDIVISIONS}
 
@@ -141,7 +142,7 @@ class Gatherer:
                 own = [score for score in scores if score.family is type(cases.sums)]
                 values = {score.name: np.where(cases.present, score.formula(cases.sums), np.nan) for score in own}
                 rows = labels.iloc[np.tile(np.arange(len(labels)), len(values))]
-                levels = dict(zip(names.TAILS, _quantiles(np.hstack(list(values.values()))), strict=True))
+                levels = daily_quantiles(np.hstack(list(values.values())), _TAIL_LEVELS)
                 tails.append(rows.assign(score=np.repeat(list(values), len(labels)), **levels))
                 if _DAILY[0] in values and series.labels["model"] not in REFERENCES:
                     day, row = cases.present.nonzero()
@@ -161,17 +162,6 @@ class Gatherer:
         """A model at a time, since rows take much more memory than frames."""
         frames = (self.query(replace(selection, models=[model]), wanted, **options) for model in self.models)
         return of_kinds(joined(frames), self.fields)
-
-
-def _quantiles(by_day: Any) -> list[Any]:
-    """Over the days on which a score is defined. numpy's nanquantile would take the columns one by one."""
-    ordered = np.sort(by_day, axis=0)
-    last = np.maximum((~np.isnan(ordered)).sum(0, keepdims=True) - 1, 0)
-    found = []
-    for level in _TAIL_LEVELS:
-        low, high = (np.take_along_axis(ordered, way(level * last).astype(int), 0) for way in (np.floor, np.ceil))
-        found.append((low + (high - low) * (level * last % 1))[0])
-    return found
 
 
 def with_tails(scores: Any, tails: Any) -> Any:

@@ -6,6 +6,8 @@ from db.connection import engine_for, lock, share_store
 from db.cycles import close_cycle
 from db.extract_index import Series, read_extracts
 from db.ledger import (
+    GONE,
+    KEPT,
     OUTDATED,
     Basis,
     Change,
@@ -27,9 +29,7 @@ from verify_core.matching.extracts import LostExtractError
 from verify_core.matching.pairing import grid_label
 from verify_core.windows import Window
 
-_KEPT = "; its earlier results are kept"
 _NO_PAIRS = "no point of its regions has both a forecast and an observation"
-_GONE = "is gone, and so are the files to make it again"
 
 
 def score_units(job: Job, plan: Plan) -> Tally:
@@ -96,7 +96,7 @@ def _score_units(config: Config, verification: Verification, job: Job, plan: Pla
 
 def _blocked(window: Window, forecast: Extract, observed: Extract, old: Unit | None) -> Change | None:
     """Why the unit cannot be scored now, if it cannot."""
-    kept = _KEPT if old and old.basis else ""
+    kept = KEPT if old and old.basis else ""
     if forecast.state == "failed" or forecast.state == "missing":
         return Change(window, forecast.state, forecast.reason + kept)
     if observed.state == "failed":
@@ -127,7 +127,7 @@ def _scored(
     except LostExtractError:
         raise
     except InputError as fault:
-        return Change(window, "failed", f"{fault}{_KEPT if old and old.basis else ''}")
+        return Change(window, "failed", f"{fault}{KEPT if old and old.basis else ''}")
     results = Results(
         basis, families, len(forecast.members), verification.scoring.weights, grid_label(verification.grid)
     )
@@ -145,10 +145,10 @@ def _unchanged(window: Window, old: Unit) -> Change:
 def _beyond_scoring(window: Window, basis: Basis, old: Unit | None, lost: LostExtractError) -> Change:
     """Results that can never be made again are kept, and say so if they should have been."""
     if not (old and old.basis):
-        return Change(window, "failed", f"the extract {lost.path} {_GONE}")
+        return Change(window, "failed", f"the extract {lost.path} {GONE}")
     if old.basis == basis:
         return _unchanged(window, old)
-    return Change(window, "done", f"{OUTDATED}: {_differences(old.basis, basis)}, but an extract {_GONE}")
+    return Change(window, "done", f"{OUTDATED}: {_differences(old.basis, basis)}, but an extract {GONE}")
 
 
 def _differences(old: Basis, new: Basis) -> str:

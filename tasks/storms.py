@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from db.connection import engine_for, lock
-from db.ledger import OUTDATED, Basis, Batch, Change, Results, Unit, forget_unscored, keep_settings, write_changes
+from db.ledger import KEPT, OUTDATED, Basis, Batch, Change, Results, Unit, forget_unscored, keep_settings, write_changes
 from db.storm_units import judged_from, note_storms_judged, read_storm_units
 from tasks.jobs import Tally
 from verify_core.config import load_config
@@ -103,7 +103,7 @@ def _change(unit: TrackUnit, basis: Basis | None, old: Unit | None, forced: bool
     before = old.basis if old else None
     if basis is None and before:
         # The best track's file is gone or unusable, which is no reason to lose results.
-        kept = replace(plain, reason=f"{unit.reason}; its earlier results are kept")
+        kept = replace(plain, reason=unit.reason + KEPT)
         state = kept if unit.state == "failed" else Change(unit.window, "done", "its best track is gone")
         return None if old and (old.state, old.reason) == (state.state, state.reason) else state
     if basis is None or (unit.state != "done" and not before) or (before == basis and not forced):

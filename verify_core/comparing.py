@@ -79,17 +79,18 @@ class Comparison:
             shares = forecast.mean().reshape(-1, *grid.shape) / 100
             chances = {event: Field.of(grid, share) for event, share in zip(self.probabilities, shares, strict=True)}
             return sum_probabilities(chances, observed.speed(), scoring, climate)
-        families = sum_fields(forecast.speed(), observed.speed(), scoring, climate)
+        predicted, seen = forecast.speed(), observed.speed()
+        families = sum_fields(predicted, seen, scoring, climate)
         regions, weights = partition(scoring.regions, grid), cell_weights(grid, scoring.weights)
         if families and scoring.variable.components:
             families.append(wind_sums(forecast, observed, regions, weights))
         if families and len(forecast.members) > 1:
-            members = forecast.speed().values.reshape(len(forecast.members), -1)
-            families.append(crps_table(members, observed.speed().mean()[0], regions, weights))
+            members = predicted.values.reshape(len(forecast.members), -1)
+            families.append(crps_table(members, seen.mean()[0], regions, weights))
         if self.spatial:
             from verify_core.spatial.summing import spatial_sums
 
-            families += spatial_sums(forecast.speed(), observed.speed(), scoring, self.spatial)
+            families += spatial_sums(predicted, seen, scoring, self.spatial)
         return families
 
 

@@ -69,6 +69,11 @@ class Outlook:
         return {model: (model,) for model in models} | ({self.section.name: models} if len(models) > 1 else {})
 
     @property
+    def whole(self) -> str:
+        """The name of all its models together: the section's, or that of its one model."""
+        return list(self.ensembles)[-1]
+
+    @property
     def models(self) -> list[str]:
         """As the ledger names them: each thing that is verified, as issued and corrected."""
         return [model_name(model, corrected) for model in self.ensembles for corrected in (False, True)]

@@ -1,6 +1,6 @@
 """From the cases of a series to the table of pooled scores with their intervals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -31,7 +31,10 @@ def pooled_groups(
                 results = _with_intervals([found["value"] for found in results], own, cases, rows)
             if quartiles:
                 daily = cases.rows(rows).daily()
-                results = [{**found, **_quartiles(s.formula(daily))} for s, found in zip(own, results, strict=True)]
+                results = [
+                    {**found, **daily_quantiles(s.formula(daily), QUARTILES)}
+                    for s, found in zip(own, results, strict=True)
+                ]
             yield from row_groups(total, list(zip(own, results, strict=True)), events)
 
 
@@ -59,12 +62,12 @@ def _with_intervals(values: Sequence[Floats], scores: Sequence[Score], cases: Ca
     ]
 
 
-def _quartiles(by_day: Floats) -> dict[str, Floats]:
+def daily_quantiles(by_day: Floats, levels: Mapping[str, float]) -> dict[str, Floats]:
     """Over the days on which the score is defined. numpy's nanquantile would take the columns one by one."""
     ordered = np.sort(by_day, axis=0)
     last = np.maximum((~np.isnan(ordered)).sum(0, keepdims=True) - 1, 0)
     found = {}
-    for name, level in QUARTILES.items():
+    for name, level in levels.items():
         low, high = (np.take_along_axis(ordered, way(level * last).astype(int), 0) for way in (np.floor, np.ceil))
         found[name] = (low + (high - low) * (level * last % 1))[0]
     return found

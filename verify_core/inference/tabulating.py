@@ -1,15 +1,14 @@
 """Making a table of scores from many series, with reading and resampling side by side."""
 
-import gc
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from verify_core.scores.table import ScoreRow, in_order
+from verify_core.starting import uncollected
 
 _Series = TypeVar("_Series")
 
@@ -22,21 +21,10 @@ def tabulated(reading: Iterable[_Series], groups_of: Callable[[_Series], Iterabl
     groups: list[list[ScoreRow]] = []
     coming: deque[Future[list[list[ScoreRow]]]] = deque()
     # The threads of a matrix product would spin while they wait for the core that the database is using.
-    with _uncollected(), threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as scorer:
+    # Rows form no cycles, and looking for garbage among them as they pile up would take a fifth of the time.
+    with uncollected(), threadpool_limits(1, "blas"), ThreadPoolExecutor(1) as scorer:
         for series in reading:
             coming.append(scorer.submit(lambda one: list(groups_of(one)), series))
             if len(coming) > _SERIES_AHEAD:
                 groups += coming.popleft().result()
         return in_order([*groups, *(group for last in coming for group in last.result())])
-
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """Rows form no cycles, and looking through them again and again as they pile up takes a fifth of the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
